@@ -1,0 +1,38 @@
+// On Cloudflare the clock stands still while code runs, so whatever must not run too long also counts its work.
+
+/** About how many microseconds each thing takes. `npm run heap` compares these with the clock. */
+export const COST = {
+  command: 2,
+  /** A word of a command, a key that is looked up, an element that is read, or a step down a tree. */
+  element: 0.25,
+  /** A byte that is copied. */
+  copiedByte: 0.0005,
+  /** A byte that is looked at, or a turn of another tight loop. */
+  step: 0.004,
+  statement: 8,
+  rowRead: 2,
+  rowWritten: 8,
+} as const;
+
+/** One count serves the whole isolate, since its commands run one at a time and nothing waits in the middle of one. */
+const work = { microseconds: 0 };
+
+export function spend(microseconds: number): void {
+  work.microseconds += microseconds;
+}
+
+/** Times a stretch of code that does not wait, by the clock or by its counted work, whichever says more. */
+export class Stopwatch {
+  private startedAt = 0;
+  private workAtStart = 0;
+
+  start(now: number): this {
+    this.startedAt = now;
+    this.workAtStart = work.microseconds;
+    return this;
+  }
+
+  milliseconds(now: number): number {
+    return Math.max(now - this.startedAt, (work.microseconds - this.workAtStart) / 1000);
+  }
+}
