@@ -2,13 +2,18 @@ import { buildLua } from "../lua/build.ts";
 import { bundleCli } from "./cli.ts";
 import { bundleDashboard } from "./dashboard.ts";
 import { bundleNotices } from "./notices.ts";
+import { bundleOpenApi } from "./openapi.ts";
 import { refresh } from "./refresh.ts";
 import { bundleWorker } from "./worker.ts";
 
-/** The Worker imports the dashboard and the Lua interpreter, so whatever bundles the Worker runs this first. */
-export function buildAssets(): Promise<string[]> {
+/**
+ * The Worker imports the Lua interpreter, the dashboard and the OpenAPI document, so whatever bundles the Worker runs
+ * this first. Gives the files whose code is in them.
+ */
+export async function buildAssets(): Promise<string[]> {
   buildLua();
-  return refresh("dashboard", bundleDashboard);
+  const [dashboard] = await Promise.all([refresh("dashboard", bundleDashboard), refresh("openapi", bundleOpenApi)]);
+  return dashboard;
 }
 
 /** Brings dist/ up to date. */

@@ -1,3 +1,4 @@
+// The build runs this file, and the Worker serves what it made. It is no part of the Worker.
 import { OpenAPIHono, type RouteConfig } from "@hono/zod-openapi";
 import { z } from "zod";
 import { version } from "../../package.json";
@@ -5,6 +6,7 @@ import { WHO_HOLDS } from "../model/access.ts";
 import { errorSchema } from "../model/fields.ts";
 import type { FleetAccess } from "./gate.ts";
 import type { Method, Route } from "./route.ts";
+import { ROUTES } from "./routes.ts";
 
 const WHO_MAY: Record<Route["access"] | FleetAccess, string> = {
   ...WHO_HOLDS,
@@ -53,7 +55,7 @@ function entryOf(route: Route, method: Method): RouteConfig {
   };
 }
 
-export function openApiDocument(routes: Route[]): unknown {
+function documentOf(routes: Route[]): unknown {
   const api = new OpenAPIHono();
   for (const [name, scheme] of Object.entries(SECURITY_SCHEMES)) {
     api.openAPIRegistry.registerComponent("securitySchemes", name, scheme);
@@ -64,3 +66,5 @@ export function openApiDocument(routes: Route[]): unknown {
   const description = "In a path, the device id `self` means the token's own device.";
   return api.getOpenAPI31Document({ openapi: "3.1.0", info: { title: "Roost", version, description } });
 }
+
+export const openApiDocument = documentOf(ROUTES);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import openApiText from "../../dist/openapi.json.txt";
 import { version } from "../../package.json";
 import { alertsRoutes } from "./alerts/index.ts";
 import { conditionsRoutes } from "./conditions/index.ts";
@@ -7,14 +8,11 @@ import { ddnsRoutes } from "./ddns/index.ts";
 import { deviceRoutes } from "./devices.ts";
 import { heartbeatRoutes } from "./heartbeats.ts";
 import { logRoutes } from "./logs.ts";
-import { openApiDocument } from "./openapi.ts";
 import { redisRoutes } from "./redis/index.ts";
 import { remoteRoutes } from "./remote/index.ts";
 import { fleetRoute, type Route } from "./route.ts";
 import { statusRoutes } from "./status.ts";
 import { tokenRoutes } from "./tokens.ts";
-
-let openApiText: string | undefined;
 
 export const ROUTES: Route[] = [
   ...deviceRoutes,
@@ -44,9 +42,6 @@ export const ROUTES: Route[] = [
     summary: "Read this description of the API",
     access: "open",
     rawReply: ["application/json"],
-    handle: () => {
-      openApiText ??= JSON.stringify(openApiDocument(ROUTES));
-      return new Response(openApiText, { headers: { "Content-Type": "application/json" } });
-    },
+    handle: () => new Response(openApiText, { headers: { "Content-Type": "application/json" } }),
   }),
 ];
