@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { textOf } from "../model/json.ts";
 import { LIMITS } from "../model/limits.ts";
-import { LEVELS, logBodySchema, logPageSchema, logQuery, logReceiptSchema, logText } from "../model/logs.ts";
+import { LEVELS, logBodySchema, logPageSchema, logQuery, logReceiptSchema } from "../model/logs.ts";
 import { levelOf, parseLogs } from "../model/parse-logs.ts";
 import { readText } from "./body.ts";
 import { followLogs } from "./log-follow.ts";
@@ -43,10 +43,9 @@ export const logRoutes: Route[] = [
     handle: async ({ c, device, query }) => {
       const follows = /text\/event-stream/i.test(c.req.header("Accept") ?? "");
       if (follows) return followLogs(device, query, c.req.header("Last-Event-ID"));
-      const page = await device.ask("logs.page", query);
-      if (query.format === "json") return page;
+      if (query.format === "json") return device.ask("logs.json", query);
       const headers = { "Content-Type": "text/plain; charset=utf-8", "X-Content-Type-Options": "nosniff" };
-      return new Response(page.entries.map(logText).join(""), { headers });
+      return new Response(await device.ask("logs.text", query), { headers });
     },
   }),
   deviceRoute({

@@ -5,6 +5,7 @@ import type { FleetOperations } from "../fleet/fleet.ts";
 import type { Right } from "../model/access.ts";
 import { check } from "../model/fields.ts";
 import type { Ask } from "../model/operations.ts";
+import { isWritten, type Written } from "../model/written.ts";
 import type { Caller } from "./caller.ts";
 import { readFormOrJson } from "./form-or-json.ts";
 import { admitToDevice, admitToFleet, type FleetAccess } from "./gate.ts";
@@ -47,7 +48,8 @@ interface Input<Query, Body> {
   fleet: Ask<FleetOperations>;
 }
 
-type Handler<Given, Reply> = (input: Given) => Promise<NoInfer<Reply> | Response> | NoInfer<Reply> | Response;
+type Answer<Reply> = NoInfer<Reply | Written<Reply>> | Response;
+type Handler<Given, Reply> = (input: Given) => Promise<Answer<Reply>> | Answer<Reply>;
 
 function changesSomething(c: ApiContext, { changes }: { changes?: boolean }): boolean {
   return changes ?? (c.req.method !== "GET" && c.req.method !== "HEAD");
@@ -68,7 +70,8 @@ async function inputOf<Query, Body>(
 function respond(reply: unknown, status = 200): Response {
   if (reply instanceof Response) return reply;
   if (status === 204) return new Response(null, { status });
-  return Response.json(reply, { status, headers: { "Cache-Control": "no-store" } });
+  const headers = { "Content-Type": "application/json", "Cache-Control": "no-store" };
+  return new Response(isWritten(reply) ? reply.writtenJson : JSON.stringify(reply), { status, headers });
 }
 
 /** A route that is not about one device. */

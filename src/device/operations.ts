@@ -2,7 +2,8 @@ import { holds, type Role, type Visit } from "../model/access.ts";
 import type { DeviceChange, DeviceView, IssuedToken, NewToken, TokenList } from "../model/device.ts";
 import type { EventPage, EventQuery } from "../model/events.ts";
 import type { Heartbeat, HeartbeatReply, History, HistoryQuery, StatusDocument } from "../model/heartbeat.ts";
-import type { LogLine, LogPage, LogQuery } from "../model/logs.ts";
+import { type LogLine, type LogPage, type LogQuery, logText } from "../model/logs.ts";
+import { type Body, bodyOf, type Written, written } from "../model/written.ts";
 import type { Core } from "./core.ts";
 import { statusDocument } from "./status-document.ts";
 import { Throttle } from "./throttle.ts";
@@ -16,10 +17,12 @@ export type CoreOperations = {
   "tokens.list"(visit: Visit, page: { limit: number; cursor?: string }): TokenList;
   "tokens.revoke"(visit: Visit, id: string): void;
   "heartbeats.take"(visit: Visit, beat: Heartbeat): HeartbeatReply;
-  "heartbeats.history"(visit: Visit, query: HistoryQuery): History;
-  "events.page"(visit: Visit, query: EventQuery): EventPage;
+  "heartbeats.history"(visit: Visit, query: HistoryQuery): Written<History>;
+  "events.page"(visit: Visit, query: EventQuery): Written<EventPage>;
   "logs.append"(visit: Visit, lines: LogLine[]): number;
   "logs.page"(visit: Visit, query: LogQuery): LogPage;
+  "logs.json"(visit: Visit, query: LogQuery): Written<LogPage>;
+  "logs.text"(visit: Visit, query: LogQuery): Body;
   "logs.clear"(visit: Visit): void;
 };
 
@@ -48,8 +51,8 @@ export function coreOperations(core: Core): CoreOperations {
       throttle.take();
       return core.heartbeats.take(visit, beat);
     },
-    "heartbeats.history": (_, query) => core.vitals.history(query),
-    "events.page": (_, query) => core.events.page(query),
+    "heartbeats.history": (_, query) => written(core.vitals.history(query)),
+    "events.page": (_, query) => written(core.events.page(query)),
     "logs.append": (visit, lines) => {
       throttle.take();
       return core.database.transaction(() => {
@@ -58,6 +61,8 @@ export function coreOperations(core: Core): CoreOperations {
       });
     },
     "logs.page": (_, query) => core.logs.page(query),
+    "logs.json": (_, query) => written(core.logs.page(query)),
+    "logs.text": (_, query) => bodyOf(core.logs.page(query).entries.map(logText).join("")),
     "logs.clear": () => core.logs.clear(),
   };
 }

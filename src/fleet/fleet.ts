@@ -1,6 +1,6 @@
 import { DurableObject } from "cloudflare:workers";
 import type { Env } from "../env.ts";
-import type { DeviceView, IssuedToken, NewToken, StatusPage, StatusQuery, TokenList, Usage } from "../model/device.ts";
+import type { DeviceView, IssuedToken, NewToken, TokenList, Usage } from "../model/device.ts";
 import { unknownDevice, unknownToken } from "../model/errors.ts";
 import type { Report } from "../model/events.ts";
 import { type Outcome, outcomeOf, perform } from "../model/operations.ts";
@@ -16,14 +16,15 @@ import type { FleetCore } from "./core.ts";
 import { type PlacesOperations, placesOperations } from "./places.ts";
 import { type RolloutsOperations, rolloutsOperations } from "./rollouts/index.ts";
 import { FLEET_MIGRATIONS } from "./schema.ts";
-import { type Audience, Status } from "./status.ts";
+import { Status } from "./status.ts";
+import { type StatusPageOperations, statusPageOperations } from "./status-pages.ts";
 
 export type FleetOperations = AlertsOperations &
   PlacesOperations &
-  RolloutsOperations & {
+  RolloutsOperations &
+  StatusPageOperations & {
     "status.report"(report: Report): void;
     "status.remove"(id: string, incarnation: number): void;
-    "status.page"(audience: Audience, query: Omit<StatusQuery, "fresh">): StatusPage;
     "status.find"(id: string): DeviceView | undefined;
     /** Refuses a revoked token, and then a device that does not exist, so that no object is made for it. */
     "tokens.admit"(hash: string, deviceId?: string): void;
@@ -78,7 +79,6 @@ export class Fleet extends DurableObject<Env> {
     const operations: FleetOperations = {
       "status.report": (report) => status.report(report),
       "status.remove": (id, incarnation) => status.remove(id, incarnation),
-      "status.page": (audience, query) => status.page(audience, query),
       "status.find": (id) => status.find(id),
       "tokens.admit": (hash, deviceId) => {
         if (!tokens.find(hash)) throw unknownToken();
@@ -91,6 +91,7 @@ export class Fleet extends DurableObject<Env> {
       ...alertsOperations(core),
       ...placesOperations(core),
       ...rolloutsOperations(core),
+      ...statusPageOperations(core),
     };
     this.assembled = { scheduler, operations };
     return this.assembled;

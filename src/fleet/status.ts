@@ -4,23 +4,25 @@ import { pageOf } from "../model/fields.ts";
 import { Hook } from "../model/hook.ts";
 import type { Database } from "../storage/database.ts";
 import { Document } from "../storage/document.ts";
+import { Directory } from "./directory.ts";
 
 /** Whom a caller may see. */
 export type Audience = "all" | "public";
 
+export type PageQuery = Omit<StatusQuery, "fresh">;
+
+type Listed = { key: string; view: string };
 type Stored = { incarnation: number; version: number; event_seq: number; view: string };
 
 const NOBODY: Counts = { total: 0, new: 0, online: 0, late: 0, offline: 0, paused: 0 };
 
-/** The lists that a device is on. Each filter of the status reads one list in order, so a page costs its length. */
+const tagList = (tag: string): string => `tag:${tag.toLowerCase()}`;
+
+/** The lists that a device is on. They are read in order, so a page of one costs its length. */
 function listsOf(device: DeviceView | undefined): string[] {
   if (!device) return [];
-  const tags = device.tags.map((tag) => `tag:${tag.toLowerCase()}`);
+  const tags = device.tags.map(tagList);
   return ["all", `all:${device.state}`, ...(device.public ? ["public", `public:${device.state}`] : []), ...tags];
-}
-
-function searchTextOf(device: DeviceView | undefined): string {
-  return device ? `${device.id}\n${device.name}`.toLowerCase() : "";
 }
 
 function counted(counts: Counts, device: DeviceView | undefined, step: 1 | -1): Counts {
@@ -33,9 +35,11 @@ export class Status {
   readonly reported = new Hook<[device: DeviceView, events: DeviceEvent[], before: DeviceView | undefined]>();
   readonly removed = new Hook<[device: DeviceView]>();
   private readonly counts: Document<Record<Audience, Counts>>;
+  private readonly directory: Directory;
 
   constructor(private readonly database: Database) {
     this.counts = new Document(database, "counts");
+    this.directory = new Directory(database);
   }
 
   find(id: string): DeviceView | undefined {
@@ -73,27 +77,35 @@ export class Status {
     });
   }
 
-  page(audience: Audience, { state, tag, q = "", limit, cursor = "" }: Omit<StatusQuery, "fresh">): StatusPage {
+  page(audience: Audience, query: PageQuery): StatusPage {
+    const page = this.storedPage(audience, query);
+    return { ...page, devices: page.devices.map((view) => JSON.parse(view)) };
+  }
+
+  /** A page whose devices are still JSON. */
+  storedPage(audience: Audience, query: PageQuery): StatusPage<string> {
+    const { items, next } = pageOf(this.listed(audience, query), query.limit, ({ key }) => key);
+    return { counts: this.counts.get()?.[audience] ?? NOBODY, devices: items.map(({ view }) => view), next };
+  }
+
+  /** One more device than the limit. A filter that has a list of its own reads that, and any other the directory. */
+  private listed(audience: Audience, { state, tag, q, limit, cursor = "" }: PageQuery): Listed[] {
     const byState = state ? `${audience}:${state}` : audience;
-    const list = tag === undefined ? byState : `tag:${tag.toLowerCase()}`;
-    const also = list === byState || byState === "all" ? null : byState;
-    const rows = this.database.all<{ key: string; view: string }>(
-      `SELECT listing.key, view FROM listings AS listing CROSS JOIN devices ON devices.key = listing.key
-       WHERE listing.list = ?1 AND listing.key > ?2 AND instr(listing.search, ?3) > 0
-         AND (?4 IS NULL OR EXISTS (SELECT 1 FROM listings WHERE list = ?4 AND key = listing.key))
-       ORDER BY listing.key LIMIT ?5`,
-      list,
-      cursor.toLowerCase(),
-      q.toLowerCase(),
-      also,
+    const after = cursor.toLowerCase();
+    if (q || (tag !== undefined && byState !== "all")) {
+      const keys = this.directory.find({ state, tag, q, onlyPublic: audience === "public" }, after, limit + 1);
+      return this.database.all<Listed>(
+        "SELECT key, view FROM devices WHERE key IN (SELECT value FROM json_each(?)) ORDER BY key",
+        JSON.stringify(keys),
+      );
+    }
+    return this.database.all<Listed>(
+      `SELECT key, view FROM listings CROSS JOIN devices USING (key)
+       WHERE list = ? AND listings.key > ? ORDER BY listings.key LIMIT ?`,
+      tag === undefined ? byState : tagList(tag),
+      after,
       limit + 1,
     );
-    const { items, next } = pageOf(rows, limit, ({ key }) => key);
-    return {
-      counts: this.counts.get()?.[audience] ?? NOBODY,
-      devices: items.map(({ view }) => JSON.parse(view)),
-      next,
-    };
   }
 
   private stored(key: string): Stored | undefined {
@@ -107,14 +119,13 @@ export class Status {
 
   private relist(key: string, before: DeviceView | undefined, after: DeviceView | undefined): void {
     const [old, fresh] = [listsOf(before), listsOf(after)];
-    const search = searchTextOf(after);
-    const renamed = search !== searchTextOf(before);
     for (const list of old.filter((name) => !fresh.includes(name))) {
       this.database.run("DELETE FROM listings WHERE list = ? AND key = ?", list, key);
     }
-    for (const list of fresh.filter((name) => renamed || !old.includes(name))) {
-      this.database.run("INSERT OR REPLACE INTO listings VALUES (?, ?, ?)", list, key, search);
+    for (const list of fresh.filter((name) => !old.includes(name))) {
+      this.database.run("INSERT OR REPLACE INTO listings VALUES (?, ?)", list, key);
     }
+    this.directory.update(key, before, after);
     if (before?.state === after?.state && before?.public === after?.public) return;
     const counts = this.counts.get() ?? { all: NOBODY, public: NOBODY };
     const shown = (device: DeviceView | undefined): DeviceView | undefined => (device?.public ? device : undefined);

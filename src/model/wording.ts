@@ -12,7 +12,8 @@ export const STATE_NAMES: Record<State, string> = {
 };
 
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count.toLocaleString("en")} ${count === 1 ? noun : plural}`;
+  // The first toLocaleString in an isolate takes most of the CPU time that the free plan gives a request.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? noun : plural}`;
 }
 
 /** In its largest unit, and a smaller one where that adds something: "45 s", "12 min", "3 h 20 min", "9 days". */

@@ -1,5 +1,6 @@
+import { runInDurableObject } from "cloudflare:test";
 import { beforeAll, expect, test } from "vitest";
-import { addDevice, api, eventually, refusal } from "../support/worker.ts";
+import { addDevice, api, eventually, fleetStub, refusal } from "../support/worker.ts";
 
 const ids = async (query, options) => (await api("GET", `/v1/status?${query}`, options)).devices.map(({ id }) => id);
 let attic;
@@ -63,4 +64,27 @@ test("a new name, tag or privacy shows at once", async () => {
   ]);
   await api("DELETE", device.path);
   expect((await api("GET", "/v1/status")).counts.total).toBe(4);
+});
+
+test("a page that is long enough to be streamed arrives whole", async () => {
+  const view = { ...(await attic.get()), name: "🐔".repeat(64), tags: ["flock"] };
+  await runInDurableObject(fleetStub(), async (fleet) => {
+    for (let at = 1000; at < 1600; at++) {
+      await fleet.call("status.report", [
+        { incarnation: 1, version: 1, device: { ...view, id: `hen${at}` }, events: [] },
+      ]);
+    }
+  });
+  for (const options of [{}, { token: null }]) {
+    const { devices, next } = await api("GET", "/v1/status?q=hen&limit=599", options);
+    expect([devices.length, devices.at(-1).name, next]).toEqual([599, view.name, "hen1598"]);
+  }
+});
+
+test("fresh=1 tells of a device whose object cannot answer, and lists the rest", async () => {
+  const { devices } = await api("GET", "/v1/status?fresh=1&limit=5");
+  expect(devices.map(({ diagnostics }) => diagnostics.storage)).toEqual([
+    ...Array(4),
+    expect.stringContaining("device"),
+  ]);
 });

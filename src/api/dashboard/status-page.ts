@@ -1,18 +1,9 @@
-import { html } from "hono/html";
-import { type PublicDevice, publicView } from "../../model/device.ts";
+import { html, raw } from "hono/html";
 import { pageQuery } from "../../model/fields.ts";
-import { formatDuration, STATE_NAMES, summaryOf } from "../../model/wording.ts";
+import { summaryOf } from "../../model/wording.ts";
 import { fleetRoute, type Route } from "../route.ts";
 import { assetPath } from "./assets.ts";
-import { type Markup, page } from "./page.ts";
-
-function row({ id, name, state, since }: PublicDevice, now: number): Markup {
-  return html`<li>
-<span class="grow"><bdi class="name">${name || id}</bdi>${name && name !== id && html`<small>${id}</small>`}</span>
-<span class="standing"><span class="badge" data-tone="${state}">${STATE_NAMES[state]}</span>
-<small><time datetime="${since}">for ${formatDuration((now - Date.parse(since)) / 1000)}</time></small></span>
-</li>`;
-}
+import { page } from "./page.ts";
 
 /** Read from the fleet's index, so a visitor wakes no device. It is the same page for everyone, signed in or not. */
 export const statusPageRoute: Route = fleetRoute({
@@ -24,17 +15,16 @@ export const statusPageRoute: Route = fleetRoute({
   query: pageQuery,
   rawReply: ["text/html"],
   handle: async ({ fleet, query }) => {
-    const { counts, devices, next } = await fleet("status.page", "public", query);
+    const { counts, rows, next } = await fleet("status.publicRows", query);
     const now = new Date();
     const { headline, tone } = counts.total > 0 ? summaryOf(counts) : { headline: "No device is public", tone: "new" };
-    const rows = devices.map((device) => row(publicView(device), now.getTime()));
     const more = next && new URLSearchParams({ cursor: next, limit: `${query.limit}` });
     return page(
       "Status · Roost",
       html`<main class="public stack">
 <p class="brand"><img src="${assetPath("icon.svg")}" alt="" width="28" height="28">Status</p>
 <h1 class="verdict" data-tone="${tone}">${headline}</h1>
-${rows.length > 0 && html`<ul class="card rows">${rows}</ul>`}
+${rows && html`<ul class="card rows">${raw(rows)}</ul>`}
 ${counts.total === 0 && html`<p class="muted">A device appears here once its owner marks it as public.</p>`}
 ${more && html`<p><a class="button" href="/status?${more}">More devices</a></p>`}
 <p class="muted small">As of ${now.toISOString().slice(0, 16).replace("T", " ")} UTC · <a href="/status">Refresh</a></p>

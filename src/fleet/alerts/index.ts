@@ -1,7 +1,8 @@
 import type { CreatedNotifier, NewNotifier, NotifierList, NotifierView } from "../../model/notifiers.ts";
+import { streamOf } from "../../model/streams.ts";
 import { migrate } from "../../storage/schema.ts";
 import type { FleetCore } from "../core.ts";
-import { firstMetrics, type MetricsPage, moreMetrics } from "./metrics.ts";
+import { metricsText } from "./metrics.ts";
 import { Notifiers } from "./notifiers.ts";
 import { ALERTS_MIGRATIONS } from "./schema.ts";
 import { Watch } from "./watch.ts";
@@ -14,8 +15,7 @@ export type AlertsOperations = {
   /** For backups: secrets included. */
   "notifiers.export"(): unknown[];
   "notifiers.import"(saved: unknown[]): void;
-  "metrics.first"(tag?: string): MetricsPage & { fleet: string };
-  "metrics.more"(index: number, cursor: string, tag?: string): MetricsPage;
+  "metrics.text"(tag?: string): ReadableStream<Uint8Array>;
 };
 
 export function alertsOperations(core: FleetCore): AlertsOperations {
@@ -30,7 +30,6 @@ export function alertsOperations(core: FleetCore): AlertsOperations {
     "notifiers.test": (id) => notifiers.test(id),
     "notifiers.export": () => notifiers.all,
     "notifiers.import": (saved) => notifiers.restore(saved),
-    "metrics.first": (tag) => firstMetrics(core.status, views(), tag),
-    "metrics.more": (index, cursor, tag) => moreMetrics(core.status, index, cursor, tag),
+    "metrics.text": (tag) => streamOf(metricsText(core.status, views(), tag)),
   };
 }

@@ -16,7 +16,7 @@ interface Metric<Subject> {
 }
 
 /** A stretch of devices, as one text for each metric that was asked for. */
-export interface MetricsPage {
+interface MetricsPage {
   texts: string[];
   next: string | null;
 }
@@ -115,13 +115,19 @@ function devicesPage(status: Status, metrics: Metric<DeviceView>[], tag?: string
  * The format keeps each metric's lines together, so a large fleet is read once for each metric rather than held in
  * memory. The first page carries all metrics, which lets a fleet of up to one page be read just once.
  */
-export function firstMetrics(status: Status, notifiers: NotifierView[], tag?: string): MetricsPage & { fleet: string } {
+export function* metricsText(status: Status, notifiers: NotifierView[], tag?: string): Generator<Uint8Array, void> {
+  const encoder = new TextEncoder();
   const { counts } = status.page("all", { limit: 1 });
-  const fleet = FLEET_METRICS.map((metric) => headingOf(metric) + linesOf(metric, { counts, notifiers })).join("");
-  return { fleet, ...devicesPage(status, DEVICE_METRICS, tag) };
-}
-
-/** Continues the metric that is at this index in the first page's texts. */
-export function moreMetrics(status: Status, index: number, cursor: string, tag?: string): MetricsPage {
-  return devicesPage(status, DEVICE_METRICS.slice(index, index + 1), tag, cursor);
+  const first = devicesPage(status, DEVICE_METRICS, tag);
+  yield encoder.encode(
+    FLEET_METRICS.map((metric) => headingOf(metric) + linesOf(metric, { counts, notifiers })).join(""),
+  );
+  for (const [index, metric] of DEVICE_METRICS.entries()) {
+    yield encoder.encode(first.texts[index]);
+    for (let cursor = first.next; cursor !== null; ) {
+      const { texts, next } = devicesPage(status, [metric], tag, cursor);
+      if (texts[0]) yield encoder.encode(texts[0]);
+      cursor = next;
+    }
+  }
 }

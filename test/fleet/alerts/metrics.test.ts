@@ -36,8 +36,11 @@ test("10,000 devices stream in small pieces, with each metric's lines together a
       ]);
     }
   });
-  const { value: first } = await fleetStub().call("metrics.first", ["many"]);
-  expect(first.texts.join("").length).toBeLessThan(600_000);
+  await runInDurableObject(fleetStub(), async (fleet) => {
+    for await (const piece of (await fleet.call("metrics.text", ["many"])).value) {
+      expect(piece.length).toBeLessThan(200_000);
+    }
+  });
 
   const before = await api("GET", "/v1/usage");
   const samples = (await scrape("?tag=many")).split("\n").filter((line) => line.startsWith("roost_device_"));
