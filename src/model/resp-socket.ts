@@ -15,7 +15,12 @@ export const CONTROL = {
   synced: "roost:synced ",
   /** Asks for the replies that are ready, and then a close. */
   end: "roost:end",
+  /** Follows a `sync`. Asks for a close in place of its answer, if a blocking command makes that wait. */
+  endIfBlocked: "roost:end-if-blocked",
 } as const;
+
+/** The reason in the close that `endIfBlocked` asked for. */
+export const ENDED_BLOCKED = "it was blocked";
 
 /** The JSON of a `synced` message. */
 export const syncedSchema = z.object({

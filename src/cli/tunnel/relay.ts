@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { MIB } from "../../model/limits.ts";
-import type { Synced } from "../../model/resp-socket.ts";
+import { ENDED_BLOCKED, type Synced } from "../../model/resp-socket.ts";
 import { type Login, loginError, readLogin } from "./login.ts";
 import { Outlet } from "./outlet.ts";
 import { CommandScanner, encodeCommand } from "./scanner.ts";
@@ -15,6 +15,9 @@ export interface RelayOptions {
 
 /** A Worker cannot stop reading from a socket, so the port waits for it to catch up after this many bytes. */
 const COMMAND_WINDOW = 2 * MIB;
+/** The end of a client's input comes after all that it sent, so only a port that reads on learns that it has left. */
+const READ_AHEAD = 8 * MIB;
+const TOO_FAR_AHEAD = "-ERR the input waiting behind a blocked command exceeds the limit of 8 MiB";
 /** Generous, because some clients write a whole pipeline before they read its first reply. */
 const REPLY_BACKLOG = 32 * MIB;
 /** How long a client gets to read its last replies. */
@@ -31,6 +34,8 @@ export class Relay {
   private narrowed = false;
   private unconfirmed = 0;
   private waiting = false;
+  /** The keyspace owes replies, perhaps to a blocking command, and has not been told to give that up. */
+  private mayBeBlocked = false;
   private inputEnded = false;
 
   constructor(client: Socket, options: RelayOptions) {
@@ -40,12 +45,13 @@ export class Relay {
     client.on("data", (chunk: Buffer) => {
       if (client.writableEnded) return;
       this.scanner.push(chunk);
-      if (this.waiting) client.pause();
+      if (this.waiting) this.holdInput();
       else this.advance();
     });
     client.on("end", () => {
       this.inputEnded = true;
-      if (!this.waiting) this.advance();
+      if (this.waiting) this.holdInput();
+      else this.advance();
     });
     client.on("drain", () => this.upstream?.resume());
     client.on("error", () => client.destroy());
@@ -82,13 +88,35 @@ export class Relay {
     );
   }
 
+  /** Waits for the replies to all that was forwarded, and meanwhile watches for the client to leave. */
+  private async sync(): Promise<Synced | undefined> {
+    if (!this.upstream) return undefined;
+    const synced = this.upstream.sync();
+    this.mayBeBlocked = true;
+    this.client.resume();
+    this.holdInput();
+    const state = await synced;
+    this.mayBeBlocked = false;
+    return state;
+  }
+
+  /** A client that has left must take no element, and nor may one that could leave unnoticed. */
+  private holdInput(): void {
+    if (this.mayBeBlocked) {
+      if (!this.inputEnded && this.scanner.heldBytes <= READ_AHEAD) return;
+      this.mayBeBlocked = false;
+      this.upstream?.endIfBlocked();
+    }
+    this.client.pause();
+  }
+
   /** Gives a promise when the client must wait before it sends more. */
   private forward(bytes: Buffer): Promise<void> | undefined {
     const { upstream } = this;
     if (!upstream) return this.openPreset().then(() => (this.upstream ? this.forward(bytes) : undefined));
     if (this.unconfirmed > COMMAND_WINDOW) {
       this.unconfirmed = 0;
-      return upstream.sync().then(() => upstream.send(bytes));
+      return this.sync().then(() => upstream.send(bytes));
     }
     this.unconfirmed += bytes.length;
     upstream.send(bytes);
@@ -114,14 +142,14 @@ export class Relay {
   }
 
   private async reset(words: string[]): Promise<void> {
-    await this.upstream?.sync();
+    await this.sync();
     if (words.length > 1) return this.reply("-ERR wrong number of arguments for 'reset' command");
     this.leave();
     return this.reply("+RESET");
   }
 
   private async logIn({ credentials, hello }: Login, bytes: Buffer): Promise<void> {
-    const before = await this.upstream?.sync();
+    const before = await this.sync();
     // Inside MULTI or a RESP2 subscription AUTH does not take effect, and the keyspace knows what to answer.
     if (before?.engaged) return this.forward(bytes);
     const current = this.upstream?.credentials;
@@ -178,8 +206,9 @@ export class Relay {
       if (this.client.writableLength > REPLY_BACKLOG) upstream.pause();
     };
     upstream.onClose = (reason) => {
-      if (reason) this.options.notice(`closed a connection: ${reason}`);
       this.upstream = undefined;
+      if (reason === ENDED_BLOCKED) return this.finish(this.inputEnded ? undefined : TOO_FAR_AHEAD);
+      if (reason) this.options.notice(`closed a connection: ${reason}`);
       this.finish();
     };
   }

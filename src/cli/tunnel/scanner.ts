@@ -14,6 +14,8 @@ const MAX_WORD_BYTES = 16 * 1024;
 const MAX_INLINE_BYTES = 64 * 1024;
 const MAX_DIGITS = 18;
 
+const SMALL_CHUNK_BYTES = 4 * 1024;
+
 const [STAR, DOLLAR, MINUS, ZERO, CR, LF] = [42, 36, 45, 48, 13, 10];
 const INCOMPLETE = Number.NEGATIVE_INFINITY;
 
@@ -42,6 +44,9 @@ export function encodeCommand(words: string[]): Buffer {
 export class CommandScanner {
   private data: Buffer = Buffer.alloc(0);
   private at = 0;
+  /** What follows `data`. */
+  private readonly queue: Buffer[] = [];
+  private queuedBytes = 0;
   private wordsToSkip = 0;
   private bytesToSkip = 0;
   /** Where the line that `readLength` last read ends. */
@@ -49,13 +54,45 @@ export class CommandScanner {
   /** After a protocol error everything passes, and the keyspace words the error as Redis does. */
   private lost = false;
 
+  /** How much has been pushed that no piece has covered yet. */
+  get heldBytes(): number {
+    return this.data.length - this.at + this.queuedBytes;
+  }
+
   push(chunk: Buffer): void {
-    this.data = this.at === this.data.length ? chunk : Buffer.concat([this.data.subarray(this.at), chunk]);
-    this.at = 0;
+    if (this.heldBytes === 0) {
+      this.data = chunk;
+      this.at = 0;
+    } else {
+      this.enqueue(chunk);
+    }
   }
 
   /** The next piece, or nothing until more arrives. With `everyCommand`, no bytes pass unread. */
   next(everyCommand: boolean): Piece | undefined {
+    let piece = this.nextInData(everyCommand);
+    while (!piece && this.dequeue()) piece = this.nextInData(everyCommand);
+    return piece;
+  }
+
+  /** Joins small chunks, each of which would cost far more memory than its bytes. */
+  private enqueue(chunk: Buffer): void {
+    const last = this.queue.at(-1);
+    if (last && last.length < SMALL_CHUNK_BYTES) this.queue[this.queue.length - 1] = Buffer.concat([last, chunk]);
+    else this.queue.push(chunk);
+    this.queuedBytes += chunk.length;
+  }
+
+  private dequeue(): boolean {
+    const chunk = this.queue.shift();
+    if (!chunk) return false;
+    this.queuedBytes -= chunk.length;
+    this.data = this.at === this.data.length ? chunk : Buffer.concat([this.data.subarray(this.at), chunk]);
+    this.at = 0;
+    return true;
+  }
+
+  private nextInData(everyCommand: boolean): Piece | undefined {
     const start = this.at;
     if (!everyCommand) this.skipOthers();
     if (this.at > start) return { kind: "bytes", bytes: this.data.subarray(start, this.at) };
@@ -63,7 +100,7 @@ export class CommandScanner {
     const piece = this.data[start] === STAR ? this.readArray() : this.readInline();
     if (piece?.kind !== "malformed" || everyCommand) return piece;
     this.lost = true;
-    return this.next(false);
+    return this.nextInData(false);
   }
 
   private skipOthers(): void {

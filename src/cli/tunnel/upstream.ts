@@ -108,6 +108,11 @@ export class Upstream {
     this.socket.send(CONTROL.end);
   }
 
+  /** Asks for a close, if a blocking command holds up the `sync` that is under way. */
+  endIfBlocked(): void {
+    this.socket.send(CONTROL.endIfBlocked);
+  }
+
   pause(): void {
     this.socket.pause();
   }

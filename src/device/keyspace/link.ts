@@ -1,6 +1,6 @@
 import type { Visit } from "../../model/access.ts";
 import { KIB, MIB } from "../../model/limits.ts";
-import { CONTROL, type Synced } from "../../model/resp-socket.ts";
+import { CONTROL, ENDED_BLOCKED, type Synced } from "../../model/resp-socket.ts";
 import { SECOND } from "../../model/time.ts";
 import { type Bytes, fromText } from "../../redis/bytes.ts";
 import { type ErrorReply, error, type Protocol, type Reply } from "../../redis/reply.ts";
@@ -38,6 +38,7 @@ export class Link {
   private touched = false;
   private syncs = 0;
   private ending = false;
+  private endingIfBlocked = false;
   private gone = false;
   private drainTimer: Timer | undefined;
   private saveTimer: Timer | undefined;
@@ -155,9 +156,10 @@ export class Link {
   private receiveText(text: string): void {
     if (this.terms.mode === "mux") {
       this.sockets.drop(this, CLOSE_CODE.protocol, "the multiplexing subprotocol takes only binary messages and ping");
-    } else if (text === CONTROL.sync || text === CONTROL.end) {
+    } else if (text === CONTROL.sync || text === CONTROL.end || text === CONTROL.endIfBlocked) {
       if (text === CONTROL.sync) this.syncs++;
-      else this.ending = true;
+      else if (text === CONTROL.end) this.ending = true;
+      else this.endingIfBlocked = this.syncs > 0;
       this.sockets.commits.run(() => this.touch());
     } else {
       this.feed(0, fromText(text));
@@ -235,6 +237,10 @@ export class Link {
       const nopass = this.sockets.defaultUserIsOpen();
       const answer = CONTROL.synced + JSON.stringify({ protocol, db, engaged, nopass } satisfies Synced);
       for (; this.syncs > 0 && this.socket.readyState === WebSocket.OPEN; this.syncs--) this.socket.send(answer);
+      this.endingIfBlocked = false;
+    } else if (this.endingIfBlocked) {
+      this.sockets.drop(this, CLOSE_CODE.policy, ENDED_BLOCKED);
+      return;
     }
     this.sockets.unsaved.add(this);
   }

@@ -38,6 +38,17 @@ it("picks out AUTH, HELLO and RESET and passes the rest unchanged, wherever the 
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
+it("keeps the order of what is pushed while nothing is taken, and counts it", () => {
+  const stream = Buffer.from(resp("SET", "k", "v".repeat(300)).repeat(100) + resp("AUTH", "x"));
+  const scanner = new CommandScanner();
+  for (let at = 0; at < stream.length; at += 7) scanner.push(stream.subarray(at, at + 7));
+  expect(scanner.heldBytes).toBe(stream.length);
+  const pieces = [];
+  for (let piece = scanner.next(false); piece; piece = scanner.next(false)) pieces.push(piece);
+  expect(Buffer.concat(pieces.map(({ bytes }) => bytes)).equals(stream)).toBe(true);
+  expect([pieces.at(-1).words, scanner.heldBytes]).toEqual([["AUTH", "x"], 0]);
+});
+
 it("passes a large value on before its end has come", () => {
   const start = "*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$1000000\r\nabc";
   expect(scan(start)).toBe(start);

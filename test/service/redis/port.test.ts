@@ -136,17 +136,55 @@ describe("the end of a connection", () => {
     await client.closed();
   });
 
-  it.each(["end", "resetAndDestroy"])("by %s leaves a blocked client's element in the list", async (leave) => {
+  const megabytes = (count) => resp("SET", "k", "v".repeat(1_000_000)).repeat(count);
+  const blocked = (client, count) =>
+    eventually(async () => expect(await client.call("INFO", "clients")).toContain(`blocked_clients:${count}`));
+
+  describe.each([
+    ["nothing", () => ""],
+    ["AUTH", (token) => resp("AUTH", token) + resp("LPOP", "jobs")],
+    ["RESET", () => resp("RESET")],
+    ["6 MB", () => megabytes(6)],
+  ])("of a blocked client with %s behind its command", (_, behind) => {
+    it.each(["end", "resetAndDestroy"])("by %s leaves the element in the list", async (leave) => {
+      const { token } = await addDevice();
+      const [leaver, client] = [await connect(token), await connect(token)];
+      leaver.write(resp("BLPOP", "jobs", 0) + behind(token));
+      await blocked(client, 1);
+      leaver.write(resp("PING"));
+      leaver.socket[leave]();
+      await blocked(client, 0);
+      await client.call("RPUSH", "jobs", "a");
+      expect(await client.call("LLEN", "jobs")).toBe(1);
+    });
+  });
+
+  it("does not come to a blocked client that stays, whatever waits behind its command", async () => {
     const { token } = await addDevice();
-    const [leaver, client] = [await connect(token), await connect(token)];
-    const blocked = (count) =>
-      eventually(async () => expect(await client.call("INFO", "clients")).toContain(`blocked_clients:${count}`));
-    leaver.send("BLPOP", "jobs", 0);
-    await blocked(1);
-    leaver.socket[leave]();
-    await blocked(0);
+    const [waiter, client] = [await connect(token), await connect(token)];
+    waiter.write(resp("BLPOP", "jobs", 0) + resp("AUTH", token) + megabytes(6));
+    await blocked(client, 1);
+    await client.call("RPUSH", "jobs", "a");
+    expect(await waiter.replies(8)).toEqual([["jobs", "a"], ...Array(7).fill("+OK")]);
+  });
+
+  it("comes to a blocked client that sends so much that its leaving would go unnoticed", async () => {
+    const { token } = await addDevice();
+    const [flooder, client] = [await connect(token), await connect(token)];
+    flooder.write(resp("BLPOP", "jobs", 0) + megabytes(12));
+    expect(await flooder.next()).toMatch(/^-ERR the input waiting behind a blocked command exceeds/);
+    await flooder.closed();
     await client.call("RPUSH", "jobs", "a");
     expect(await client.call("LLEN", "jobs")).toBe(1);
+  });
+
+  it("waits for the commands behind AUTH, RESET and a long pipeline when nothing blocks", async () => {
+    const { token } = await addDevice();
+    const client = await connect(token);
+    const logIn = resp("AUTH", token);
+    client.socket.end(megabytes(5) + logIn + resp("RESET") + logIn + resp("STRLEN", "k"));
+    expect(await client.replies(9)).toEqual([...Array(6).fill("+OK"), "+RESET", "+OK", 1e6]);
+    await client.closed();
   });
 });
 
