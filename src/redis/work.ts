@@ -3,8 +3,11 @@
 /** About how many microseconds each thing takes. `npm run heap` compares these with the clock. */
 export const COST = {
   command: 2,
-  /** A word of a command, a key that is looked up, an element that is read, or a step down a tree. */
+  /** A word of a command, a key that is looked up, or an element that is read. */
   element: 0.25,
+  /** Finding a place in a collection, and changing it there. */
+  descent: 0.75,
+  edit: 2,
   /** A byte that is copied. */
   copiedByte: 0.0005,
   /** A byte that is looked at, or a turn of another tight loop. */

@@ -4,6 +4,7 @@ import { fromText } from "../../redis/bytes.ts";
 import { StorageError } from "../../redis/errors.ts";
 import type { Server } from "../../redis/host.ts";
 import { type ErrorReply, error } from "../../redis/reply.ts";
+import { Stopwatch } from "../../redis/work.ts";
 import type { Database } from "../../storage/database.ts";
 
 /** Whatever keeps output back until the writes behind it are stored. */
@@ -35,7 +36,7 @@ export class Commits {
   private depth = 0;
   private hurried = false;
   private stopped = false;
-  private turnStart = 0;
+  private readonly turn = new Stopwatch();
 
   constructor(
     private readonly server: Server,
@@ -48,7 +49,7 @@ export class Commits {
   }
 
   get turnIsOver(): boolean {
-    return this.server.now - this.turnStart > LONGEST_TURN_MS;
+    return this.turn.milliseconds(this.server.now) > LONGEST_TURN_MS;
   }
 
   /** Whether a reply would have to wait. */
@@ -67,7 +68,7 @@ export class Commits {
 
   /** Runs work that no commit may cut in two. */
   uninterrupted<Result>(work: () => Result): Result {
-    if (this.depth++ === 0) this.turnStart = Date.now();
+    if (this.depth++ === 0) this.turn.start(Date.now());
     try {
       return work();
     } finally {
@@ -101,7 +102,7 @@ export class Commits {
   later(): void {
     if (this.stopped) return;
     this.timer ??= setTimeout(() => {
-      this.turnStart = Date.now();
+      this.turn.start(Date.now());
       this.flush();
       this.holder.settleAlarm();
     }, 0);

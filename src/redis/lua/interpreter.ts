@@ -2,6 +2,7 @@ import type { Bytes } from "../bytes.ts";
 import { untilZero } from "../c-conversions.ts";
 import { CommandError } from "../errors.ts";
 import { error, type Reply } from "../reply.ts";
+import { COST, spend } from "../work.ts";
 import { ReplyReader, raiseError } from "./conversion.ts";
 import { FUEL, KEPT_SCRIPT_MEMORY } from "./limits.ts";
 import { Machine } from "./machine.ts";
@@ -68,6 +69,7 @@ export class Interpreter {
       if (!(thrown instanceof Refusal)) interpreter.tenant = null;
       throw machine.explain(thrown);
     } finally {
+      spend(COST.step * (FUEL.script - machine.api.fuel.value));
       interpreter.surroundings = NOWHERE;
       interpreter.registered = null;
       if (machine.memoryBytes <= KEPT_SCRIPT_MEMORY) interpreters.set(module, interpreter);

@@ -2,6 +2,7 @@ import type { Bytes } from "../bytes.ts";
 import type { ScriptOptions, ScriptSession } from "../command.ts";
 import { CommandError } from "../errors.ts";
 import { error, type Protocol, type Reply } from "../reply.ts";
+import { COST, spend } from "../work.ts";
 import { aclDenial, checkGrant, checkRules, checkSizes, outOfMemory } from "./admission.ts";
 import type { Call } from "./call.ts";
 import { execute } from "./dispatch.ts";
@@ -19,6 +20,8 @@ export function openScript(call: Call, { readOnly, allowOom }: ScriptOptions): S
   let refusesGrowth = mayWrite && call.outOfMemory && !allowOom;
 
   function run(args: Bytes[]): Reply {
+    spend(COST.command);
+    for (const word of args) spend(COST.element + COST.copiedByte * word.length);
     const definition = table.find(args);
     if (!definition) throw new CommandError("ERR Unknown Redis command called from script");
     if (!definition.accepts(args)) throw new CommandError("ERR Wrong number of args calling Redis command from script");

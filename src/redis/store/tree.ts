@@ -1,4 +1,5 @@
 import type { Bytes } from "../bytes.ts";
+import { COST, spend } from "../work.ts";
 import type { Item, Tree } from "./collection.ts";
 import { Branch, Leaf, type Link, type Node, PAGE_BYTES } from "./node.ts";
 
@@ -28,12 +29,14 @@ export class PagedTree implements Tree {
   }
 
   get(key: Bytes): Bytes | undefined {
+    spend(COST.descent);
     let node = this.root;
     while (node instanceof Branch) node = this.pages.load(node.link(node.route(key)));
     return node.valueIfKey(node.lowerBound(key), key);
   }
 
   rank(key: Bytes): number {
+    spend(COST.descent);
     let rank = 0;
     let node = this.root;
     while (node instanceof Branch) {
@@ -47,6 +50,7 @@ export class PagedTree implements Tree {
   search(key: Bytes): number {
     for (let rank = 0; rank < this.length; ) {
       const [leaf] = this.leafAt(rank);
+      spend(COST.element * leaf.count);
       const index = leaf.indexOf(key);
       if (index >= 0) return rank + index;
       rank += leaf.count;
@@ -67,6 +71,7 @@ export class PagedTree implements Tree {
     for (let rank = reversed ? end - 1 : start; rank >= start && rank < end; ) {
       const [leaf, first] = this.leafAt(rank);
       for (let i = first; i >= 0 && i < leaf.count && rank >= start && rank < end; i += step, rank += step) {
+        spend(COST.element);
         yield itemAt(leaf, i);
       }
     }
@@ -113,11 +118,13 @@ export class PagedTree implements Tree {
     const start = Math.max(from, 0);
     const end = Math.min(to, this.length);
     if (start >= end) return;
+    spend(COST.edit);
     this.removeUnder(this.root, start, end);
     this.settleRoot(SPLIT.middle);
   }
 
   private leafAt(rank: number): [Leaf, number] {
+    spend(COST.descent);
     let node = this.root;
     let within = rank;
     while (node instanceof Branch) {
@@ -130,6 +137,7 @@ export class PagedTree implements Tree {
 
   /** Lets `change` work on the leaf that holds a key or a rank, then mends the path to it if it says it did. */
   private edit(target: Bytes | number, change: (leaf: Leaf, index: number) => boolean): void {
+    spend(COST.edit);
     const path: [Branch, number][] = [];
     let node = this.root;
     let rank = typeof target === "number" ? target : 0;
