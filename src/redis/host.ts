@@ -68,6 +68,8 @@ export interface Connection {
   readonly engaged: boolean;
   /** The unread input and the MULTI queue. */
   readonly heldBytes: number;
+  /** The memory that those take, with its subscriptions, its watched and tracked keys and its blocked command. */
+  readonly memoryBytes: number;
   /** A command waits for its reply. Later input is kept and runs afterwards. */
   readonly blocked: boolean;
   /** `save` would give something new. Plain commands leave this false. */

@@ -1,10 +1,17 @@
+import { MIB } from "../../model/limits.ts";
+import { INPUT_FULL, OUTPUT_FULL } from "../../model/memory.ts";
 import type { Bytes } from "../../redis/bytes.ts";
-import type { Connection, Server } from "../../redis/host.ts";
-import type { ErrorReply, Protocol, Reply } from "../../redis/reply.ts";
+import type { Connection } from "../../redis/host.ts";
+import { type ErrorReply, error, type Protocol, type Reply } from "../../redis/reply.ts";
+import { ATTACHMENT_ROOM } from "./attachment.ts";
+import type { Holdings } from "./holdings.ts";
 import type { Link } from "./link.ts";
 import { isStorageFailure, Session } from "./session.ts";
+import type { Sockets } from "./sockets.ts";
 
-const OUTPUT_FULL = "the device's clients have too much unread output";
+/** Joining the pieces of one connection's input takes as much again. */
+const MOST_WAITING_INPUT = 16 * MIB;
+const TOO_FAR_AHEAD = `it sent over ${MOST_WAITING_INPUT / MIB} MiB ahead of its replies`;
 
 /** One Redis connection on a WebSocket, with the output that waits for the next commit. */
 export class Channel extends Session {
@@ -17,17 +24,23 @@ export class Channel extends Session {
   private held: Bytes = "";
   private replies = 0;
   private pushes = 0;
+  private readonly holdings: Holdings;
+  /** The memory that the holdings have it down for. */
+  private counted = 0;
+  private saved: Bytes | undefined;
 
   constructor(
     readonly link: Link,
     readonly number: number,
-    server: Server,
-    private saved?: Bytes,
+    { server, holdings }: Sockets,
+    saved?: Bytes,
   ) {
     super(link.terms.visit);
     const internal = link.terms.mode === "internal-feed";
     this.connection =
       saved === undefined ? server.connect({ ...this.connectOptions, internal }) : server.restore(saved, this);
+    this.holdings = holdings;
+    this.countInput();
   }
 
   /** Every command that it has received has its reply. */
@@ -39,7 +52,7 @@ export class Channel extends Session {
     if (this.complaint) return;
     const encoded = this.link.encode(reply, protocol);
     if (!this.link.hold(encoded.length)) {
-      this.abandon(OUTPUT_FULL);
+      this.refuse(OUTPUT_FULL, "the command ran, but ");
       return;
     }
     this.held += encoded;
@@ -72,7 +85,24 @@ export class Channel extends Session {
   abandon(complaint: string): void {
     this.complaint ||= complaint;
     this.close();
+    this.discard();
+  }
+
+  discard(): void {
     this.connection.close();
+    this.holdings.addInput(-this.counted);
+    this.counted = 0;
+  }
+
+  /** Tells the holdings what the connection holds now, and ends it if it has grown past what there is room for. */
+  countInput(): void {
+    const bytes = this.connection.memoryBytes;
+    const growth = bytes - this.counted;
+    if (growth === 0) return;
+    this.counted = bytes;
+    this.holdings.addInput(growth);
+    if (this.connection.heldBytes > MOST_WAITING_INPUT) this.refuse(TOO_FAR_AHEAD);
+    else if (growth > 0 && !this.holdings.allowsInput(bytes)) this.refuse(INPUT_FULL);
   }
 
   pause(): void {
@@ -82,7 +112,9 @@ export class Channel extends Session {
 
   resume(): void {
     this.paused = false;
-    if (!this.closing) this.connection.resume();
+    if (this.closing) return;
+    this.connection.resume();
+    this.countInput();
   }
 
   /** Hands over the held output. */
@@ -106,7 +138,16 @@ export class Channel extends Session {
   }
 
   save(): Bytes {
-    if (this.saved === undefined || this.connection.changed) this.saved = this.connection.save();
-    return this.saved;
+    const saved = this.saved === undefined || this.connection.changed ? this.connection.save() : this.saved;
+    // A large state would be held twice.
+    this.saved = saved.length <= ATTACHMENT_ROOM ? saved : undefined;
+    return saved;
+  }
+
+  private refuse(complaint: string, preface = ""): void {
+    if (this.complaint) return;
+    this.held += this.link.encode(error(`ERR ${preface}${complaint}`), 2);
+    this.replies++;
+    this.abandon(complaint);
   }
 }

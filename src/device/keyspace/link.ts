@@ -15,8 +15,6 @@ import type { Sockets } from "./sockets.ts";
 const REPLY_WINDOW = MIB;
 /** With this much unsent, a subscriber is cut off: its messages cannot wait. */
 const PUSH_BACKLOG = 8 * MIB;
-/** A socket that holds less than this is never blamed for the device's total. */
-const MODEST = 256 * KIB;
 const STALL_LIMIT = 60 * SECOND;
 const LONGEST_POLL = 250;
 /** State that needs rows is saved only after this much quiet. Until then a timer keeps the object from hibernating. */
@@ -68,13 +66,6 @@ export class Link {
     return this.backlog > PUSH_BACKLOG;
   }
 
-  /** Its unread input and queued transactions. */
-  get inputBytes(): number {
-    let bytes = 0;
-    for (const channel of this.channels.values()) bytes += channel.connection.heldBytes;
-    return bytes;
-  }
-
   receive(message: string | ArrayBuffer): void {
     if (typeof message === "string") this.receiveText(message);
     else if (this.terms.mode === "mux") this.receiveMux(new Uint8Array(message));
@@ -89,8 +80,7 @@ export class Link {
   /** Counts output that a channel is about to hold. False if there is no room for it. */
   hold(bytes: number): boolean {
     this.touch();
-    const modest = this.backlog + this.heldBytes + bytes <= MODEST;
-    if (!this.sockets.reserveOutput(bytes, modest)) return false;
+    if (!this.sockets.holdings.addOutput(bytes, this.backlog + this.heldBytes)) return false;
     this.heldBytes += bytes;
     return true;
   }
@@ -132,13 +122,14 @@ export class Link {
   /** Makes the state of its connections safe from hibernation. Only after a commit. */
   save(): void {
     if (this.gone) return;
+    let inputBytes = 0;
+    for (const channel of this.channels.values()) {
+      channel.countInput();
+      inputBytes += channel.connection.heldBytes;
+    }
     if (this.saveTimer !== undefined) {
       this.changedSinceTimer = true;
-    } else if (
-      this.attachment.inRows ||
-      this.inputBytes > ATTACHMENT_ROOM ||
-      !this.attachment.saveSmall(this.state())
-    ) {
+    } else if (this.attachment.inRows || inputBytes > ATTACHMENT_ROOM || !this.attachment.saveSmall(this.state())) {
       this.attachment.markUnsaved();
       this.saveWhenQuiet();
     }
@@ -148,7 +139,7 @@ export class Link {
   discard(): void {
     this.gone = true;
     for (const timer of [this.drainTimer, this.saveTimer]) if (timer !== undefined) clearTimeout(timer);
-    for (const channel of this.channels.values()) channel.connection.close();
+    for (const channel of this.channels.values()) channel.discard();
     this.channels.clear();
     this.attachment.clear();
   }
@@ -174,7 +165,7 @@ export class Link {
       this.feed(number, bytesOf(message.subarray(MUX.headerBytes)));
     } else {
       this.sockets.commits.run(() => {
-        this.channels.get(number)?.connection.close();
+        this.channels.get(number)?.discard();
         this.channels.delete(number);
         if (kind === MUX.open) this.openOnRequest(number);
         this.sockets.unsaved.add(this);
@@ -194,7 +185,7 @@ export class Link {
   }
 
   private open(number: number, saved?: Bytes): void {
-    this.channels.set(number, new Channel(this, number, this.sockets.server, saved));
+    this.channels.set(number, new Channel(this, number, this.sockets, saved));
   }
 
   private feed(number: number, bytes: Bytes): void {
@@ -202,10 +193,7 @@ export class Link {
     for (let at = 0; at < bytes.length && channel && !channel.closing && !this.gone; at += PIECE_BYTES) {
       this.sockets.commits.run(() => {
         channel.connection.receive(bytes.slice(at, at + PIECE_BYTES));
-        if (channel.connection.heldBytes <= MODEST || !this.sockets.inputFull()) return;
-        const complaint = "the device's clients hold too much unfinished input";
-        channel.reply(error(`ERR ${complaint} (the limit is 32 MiB)`), 2);
-        channel.abandon(complaint);
+        channel.countInput();
       });
     }
   }
@@ -219,12 +207,13 @@ export class Link {
     }
   }
 
-  private closeChannel({ number, connection, complaint }: Channel): void {
+  private closeChannel(channel: Channel): void {
+    const { number, complaint } = channel;
     if (this.terms.mode !== "mux") {
       this.sockets.drop(this, complaint ? CLOSE_CODE.policy : CLOSE_CODE.normal, complaint);
       return;
     }
-    connection.close();
+    channel.discard();
     this.channels.delete(number);
     this.send(number, MUX.close);
     this.sockets.unsaved.add(this);

@@ -1,6 +1,6 @@
 import type { Visit } from "../../model/access.ts";
 import { RoostError } from "../../model/errors.ts";
-import { LIMITS, MIB } from "../../model/limits.ts";
+import { LIMITS } from "../../model/limits.ts";
 import type { SocketMode } from "../../model/resp-socket.ts";
 import { MINUTE } from "../../model/time.ts";
 import type { Server } from "../../redis/host.ts";
@@ -11,25 +11,22 @@ import { Attachment } from "./attachment.ts";
 import { Channel } from "./channel.ts";
 import { Commits, type Holder } from "./commits.ts";
 import { CLOSE_CODE, hangUp } from "./frames.ts";
+import { Holdings } from "./holdings.ts";
 import type { LifeSigns } from "./life-signs.ts";
 import { Link } from "./link.ts";
 
-// What all of one device's sockets may hold in memory together.
-const OUTPUT_BUDGET = 48 * MIB;
-const INPUT_BUDGET = 32 * MIB;
 /** A socket that used to ping and has been silent this long gives way when the device has no connection left. */
 const ABANDONED_AFTER = 10 * MINUTE;
 
 /** All the WebSockets of a device, and the limits that they share. */
 export class Sockets implements Holder {
   readonly commits: Commits;
+  readonly holdings: Holdings;
   /** The links with something to do after the next commit: send, save their state, or run their paused commands. */
   touched: Link[] = [];
   readonly unsaved = new Set<Link>();
   readonly drained = new Set<Link>();
   private readonly links = new Map<WebSocket, Link>();
-  /** Never below the true figure, which is only added up when this passes the budget. */
-  private outputBytes = 0;
 
   constructor(
     readonly server: Server,
@@ -37,6 +34,7 @@ export class Sockets implements Holder {
     private readonly signs: LifeSigns,
   ) {
     this.commits = new Commits(server, core.database, this);
+    this.holdings = new Holdings(core, () => this.unsentBytes());
   }
 
   /** Brings back every connection after hibernation, before any of them runs a command. */
@@ -146,23 +144,13 @@ export class Sockets implements Holder {
     return this.connections() < LIMITS.connections;
   }
 
-  /** Counts output against the budget. Closed sockets count too: they keep their output until the peer is gone. */
-  reserveOutput(bytes: number, always: boolean): boolean {
-    if (!always && this.outputBytes + bytes > OUTPUT_BUDGET) {
-      this.outputBytes = 0;
-      for (const socket of this.core.state.getWebSockets()) {
-        this.outputBytes += socket.bufferedAmount + (this.links.get(socket)?.heldBytes ?? 0);
-      }
-      if (this.outputBytes + bytes > OUTPUT_BUDGET) return false;
-    }
-    this.outputBytes += bytes;
-    return true;
-  }
-
-  inputFull(): boolean {
+  /** Closed sockets count too: they keep their output until the peer is gone. */
+  private unsentBytes(): number {
     let bytes = 0;
-    for (const link of this.links.values()) bytes += link.inputBytes;
-    return bytes > INPUT_BUDGET;
+    for (const socket of this.core.state.getWebSockets()) {
+      bytes += socket.bufferedAmount + (this.links.get(socket)?.heldBytes ?? 0);
+    }
+    return bytes;
   }
 
   private connections(): number {
@@ -181,7 +169,6 @@ export class Sockets implements Holder {
   }
 
   private restoreOne(socket: WebSocket): void {
-    this.outputBytes += socket.bufferedAmount;
     const attachment = Attachment.of(socket, this.core.database);
     try {
       const state = attachment?.load();

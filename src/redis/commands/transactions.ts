@@ -7,13 +7,15 @@ import { error, NULL_ARRAY, OK, type Reply } from "../reply.ts";
 import { replySize } from "../resp/encoder.ts";
 import { checkGrant, checkRules } from "../server/admission.ts";
 import type { Call } from "../server/call.ts";
-import type { Client, Transaction } from "../server/client.ts";
+import type { Client } from "../server/client.ts";
 import { execute } from "../server/dispatch.ts";
 import { qualified, unqualified } from "../server/registry.ts";
 import type { ServerCommand } from "../server/table.ts";
+import { Transaction } from "../server/transaction.ts";
+import { COST, Stopwatch, spend } from "../work.ts";
 
-/** Cloudflare's own limit on CPU time. There the clock stands still, and the platform ends the transaction. */
-const LONGEST_EXEC_MS = 30_000;
+/** With a last script of the same length, it still ends within Cloudflare's 30 seconds of CPU time. */
+const LONGEST_EXEC_MS = 15_000;
 
 const REVOKED = {
   command: "no permission to execute the command or subcommand",
@@ -21,7 +23,7 @@ const REVOKED = {
   channel: "no permission to access one of the channels used as arguments",
 };
 
-function endTransaction(client: Client, command: string): Transaction & { isSpoiled: boolean } {
+function endTransaction(client: Client, command: string): { queue: Transaction; isSpoiled: boolean } {
   const { transaction, engine } = client;
   if (!transaction) throw new CommandError(`ERR ${command} without MULTI`);
   // Looking at a watched key expires it if its time has come, and that is a change.
@@ -30,7 +32,7 @@ function endTransaction(client: Client, command: string): Transaction & { isSpoi
   client.transaction = null;
   engine.watching.unwatch(client);
   client.touch();
-  return { ...transaction, isSpoiled };
+  return { queue: transaction, isSpoiled };
 }
 
 function runQueued(call: Call, args: Bytes[]): Reply {
@@ -54,21 +56,23 @@ function runQueued(call: Call, args: Bytes[]): Reply {
 }
 
 function exec(call: Call): Reply {
-  const { queue, doomed, isSpoiled } = endTransaction(call.connection, "EXEC");
-  if (doomed) throw new CommandError("EXECABORT Transaction discarded because of previous errors.");
+  const { queue, isSpoiled } = endTransaction(call.connection, "EXEC");
+  if (queue.doomed) throw new CommandError("EXECABORT Transaction discarded because of previous errors.");
   if (isSpoiled) return NULL_ARRAY;
   const tooLarge = error(replyTooLarge().message);
   // Every command runs, but a reply that no longer fits gives way to an error, for which room is kept.
   let room = MAX_REPLY_BYTES - Math.min(queue.length * replySize(tooLarge), MAX_REPLY_BYTES / 4);
+  const stopwatch = new Stopwatch().start(call.now);
   call.isNested = true;
   call.inTransaction = true;
   try {
     return collect(queue, (args) => {
-      if (call.host.now() - call.now > LONGEST_EXEC_MS) {
-        throw new StorageError("a transaction may run for at most 30 seconds; split it", "nothing was stored");
+      if (stopwatch.milliseconds(call.host.now()) > LONGEST_EXEC_MS) {
+        throw new StorageError("a transaction may run for at most 15 seconds; split it", "nothing was stored");
       }
       const reply = runQueued(call, args);
       const size = replySize(reply);
+      spend(COST.command + COST.element * args.length + COST.copiedByte * size);
       if (size > room && size > replySize(tooLarge)) return tooLarge;
       room -= size;
       return reply;
@@ -88,7 +92,7 @@ export const transactionCommands: ServerCommand[] = [
     summary: "Starts queueing commands for a transaction.",
     run({ connection }) {
       if (connection.transaction) throw new CommandError("ERR MULTI calls can not be nested");
-      connection.transaction = { queue: [], bytes: 0, doomed: false };
+      connection.transaction = new Transaction();
       connection.touch();
       return OK;
     },

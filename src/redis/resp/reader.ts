@@ -1,5 +1,7 @@
 import { type Bytes, detach } from "../bytes.ts";
 import { MAX_COMMAND_BYTES, MAX_LINE_BYTES } from "../limits.ts";
+import { PackedItems, stringsIn } from "../long-reply.ts";
+import { sequence } from "../reply.ts";
 import { encodeReply } from "./encoder.ts";
 import { splitWords } from "./inline.ts";
 
@@ -16,6 +18,10 @@ const MINUS = 45;
 const ZERO = 48;
 /** `$0\r\n\r\n` */
 const SMALLEST_ARGUMENT_BYTES = 6;
+/** While a command waits for its rest, more arguments than this are packed: short ones take four times their size. */
+const MOST_LOOSE_ARGUMENTS = 256;
+/** Each piece of a rope takes about 40 bytes. */
+const SHORTEST_AVERAGE_PIECE = 256;
 const TOO_LARGE = "a command may take at most 8 MiB";
 
 /** Cuts a client's byte stream, which may arrive in any pieces, into commands. */
@@ -24,6 +30,9 @@ export class RespReader {
   private at = 0;
   /** The finished arguments of a command that still lacks `missing` more. */
   private args: Bytes[] = [];
+  /** Those before `args`. */
+  private packed: PackedItems | null = null;
+  private pieces = 0;
   private missing = 0;
   private commandBytes = 0;
   /** The length of the argument whose header has been read, or -1. */
@@ -31,7 +40,15 @@ export class RespReader {
 
   feed(chunk: Bytes): void {
     // Appending builds a rope, which is only flattened once a whole argument is there: a trickle takes linear time.
-    this.buffer = this.buffer.length === 0 ? chunk : this.buffer + chunk;
+    if (this.buffer.length === 0) {
+      this.buffer = chunk;
+      this.pieces = 0;
+    } else if (++this.pieces * SHORTEST_AVERAGE_PIECE > this.buffer.length) {
+      this.buffer = [this.buffer, chunk].join("");
+      this.pieces = 0;
+    } else {
+      this.buffer += chunk;
+    }
   }
 
   /** The next whole command, or null when more bytes are needed. Throws a ProtocolError. */
@@ -43,6 +60,10 @@ export class RespReader {
     } else if (command === null && this.at > 0) {
       this.buffer = detach(this.buffer.slice(this.at));
       this.at = 0;
+    }
+    if (command === null && this.args.length > MOST_LOOSE_ARGUMENTS) {
+      this.packed ??= new PackedItems();
+      for (const word of this.args.splice(0)) this.packed.push(word);
     }
     return command;
   }
@@ -56,9 +77,9 @@ export class RespReader {
   unconsumed(): Bytes {
     const rest = this.buffer.slice(this.at);
     if (this.missing === 0) return rest;
-    const finished = encodeReply({ type: "sequence", items: this.args }, 2);
+    const finished = encodeReply(sequence(this.packed ?? []), 2) + encodeReply(sequence(this.args), 2);
     const header = this.bulkLength < 0 ? "" : `$${this.bulkLength}\r\n`;
-    return `*${this.args.length + this.missing}\r\n${finished}${header}${rest}`;
+    return `*${(this.packed?.length ?? 0) + this.args.length + this.missing}\r\n${finished}${header}${rest}`;
   }
 
   private read(): Bytes[] | null {
@@ -81,8 +102,9 @@ export class RespReader {
       this.bulkLength = -1;
       this.missing--;
     }
-    const command = this.args;
+    const command = this.packed === null ? this.args : Array.from(stringsIn(this.packed), detach).concat(this.args);
     this.args = [];
+    this.packed = null;
     return command;
   }
 

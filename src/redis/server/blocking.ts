@@ -3,7 +3,7 @@ import { error, NULL_ARRAY, type Reply } from "../reply.ts";
 import type { Client } from "./client.ts";
 import { runAgain } from "./dispatch.ts";
 import type { Engine } from "./engine.ts";
-import { qualified, Registry, unqualified } from "./registry.ts";
+import { nameSize, qualified, Registry, unqualified } from "./registry.ts";
 
 /** Why a client's command has not been answered yet. */
 export type Waiting =
@@ -28,6 +28,14 @@ export interface KeyWait {
 const deadlineOf = ({ waiting }: Client): number => (waiting && "deadline" in waiting ? waiting.deadline : 0);
 const orderOf = ({ waiting }: Client): number => (waiting?.on === "keys" ? waiting.order : 0);
 
+/** A key's place in the registry of waiters. */
+const WAITER_BYTES = 200;
+
+function weigh(waiting: Waiting): number {
+  const words = "args" in waiting ? waiting.args.reduce((bytes, word) => bytes + nameSize(word), 0) : 0;
+  return words + (waiting.on === "keys" ? waiting.keys.length * WAITER_BYTES : 0);
+}
+
 export class Blocking {
   readonly clients = new Set<Client>();
   nextOrder = 1;
@@ -37,7 +45,9 @@ export class Blocking {
   constructor(private readonly engine: Engine) {}
 
   block(client: Client, waiting: Waiting): void {
+    if (waiting.on === "keys") client.checkRoomFor(waiting.keys);
     client.waiting = waiting;
+    client.waitingBytes = weigh(waiting);
     this.clients.add(client);
     client.touch();
     if (waiting.on !== "keys") return;
@@ -51,6 +61,7 @@ export class Blocking {
     if (waiting === null) return;
     if (waiting.on === "keys") for (const key of waiting.keys) this.waiters.delete(qualified(client.db, key), client);
     client.waiting = null;
+    client.waitingBytes = 0;
     this.clients.delete(client);
     client.touch();
     if (waiting.on === "pause") client.held = waiting.args;

@@ -35,7 +35,7 @@ export function describeClient(client: Client): Bytes {
     sub: subscriptions.channel.size,
     psub: subscriptions.pattern.size,
     ssub: subscriptions.shard.size,
-    multi: transaction?.queue.length ?? -1,
+    multi: transaction?.length ?? -1,
     qbuf: client.reader.buffered,
     "qbuf-free": 0,
     "argv-mem": 0,

@@ -5,6 +5,7 @@ import { MAX_COMMAND_BYTES, MAX_CONNECTION_NAME_BYTES } from "../limits.ts";
 import { error, isError, type Protocol, type Reply } from "../reply.ts";
 import { encodeCommand } from "../resp/encoder.ts";
 import { ProtocolError, RespReader } from "../resp/reader.ts";
+import { COST, spend } from "../work.ts";
 import type { Waiting } from "./blocking.ts";
 import { Call } from "./call.ts";
 import { withPort } from "./client-description.ts";
@@ -13,14 +14,11 @@ import type { Engine } from "./engine.ts";
 import { nameSize } from "./registry.ts";
 import { saveClient } from "./saved-client.ts";
 import type { TrackingOptions } from "./tracking.ts";
+import type { Transaction } from "./transaction.ts";
 import type { User } from "./user.ts";
 
-export interface Transaction {
-  readonly queue: Bytes[][];
-  bytes: number;
-  /** A command was refused while queueing, so EXEC will be too. */
-  doomed: boolean;
-}
+/** A short name that is watched, tracked or subscribed to takes this many times its `nameSize` in the registries. */
+const NAME_WEIGHT = 7;
 
 /** One connection: what it has said about itself, and its input that has not run yet. */
 export class Client implements Connection {
@@ -30,7 +28,7 @@ export class Client implements Connection {
   readonly mayBlock: boolean;
   /** The context of its commands, which holds the selected database and the protocol. */
   readonly call: Call;
-  readonly reader = new RespReader();
+  reader = new RespReader();
 
   grant: Grant;
   username: Bytes = "default";
@@ -52,6 +50,8 @@ export class Client implements Connection {
   readonly trackedKeys = new Set<Bytes>();
   trackedBytes = 0;
   waiting: Waiting | null = null;
+  /** The memory that the waiting command takes. */
+  waitingBytes = 0;
   /** A command that was read and then held back by a pause. */
   held: Bytes[] | null = null;
   /** End the connection once the running command is answered. */
@@ -106,6 +106,14 @@ export class Client implements Connection {
     return this.reader.buffered + (this.transaction?.bytes ?? 0);
   }
 
+  get memoryBytes(): number {
+    if (this.isClosed) return 0;
+    let bytes = this.heldBytes + this.waitingBytes + this.name.length + this.nameBytes * NAME_WEIGHT;
+    if (this.tracking === null) return bytes;
+    for (const prefix of this.tracking.prefixes) bytes += nameSize(prefix);
+    return bytes + this.trackedBytes * NAME_WEIGHT;
+  }
+
   /** The admin is not bound by the default user's password or rules, so no rule can lock them out. */
   get isExempt(): boolean {
     return this.isInternal || (this.grant === "admin" && this.username === "default");
@@ -122,12 +130,14 @@ export class Client implements Connection {
     this.authenticated = this.isExempt || (this.user?.enabled === true && this.user.nopass);
   }
 
-  /** Refuses more keys to watch or channels to hear than a connection can take into hibernation. */
+  /** Refuses more keys to watch or wait for, or channels to hear, than a connection can take into hibernation. */
   checkRoomFor(names: readonly Bytes[]): void {
     let bytes = this.nameBytes;
     for (const name of names) bytes += nameSize(name);
     if (bytes > MAX_CONNECTION_NAME_BYTES) {
-      throw new CommandError("ERR a connection's watched keys and subscriptions may take at most 1 MiB");
+      throw new CommandError(
+        "ERR a connection's subscriptions and the keys it watches or waits for may take at most 1 MiB",
+      );
     }
   }
 
@@ -175,6 +185,7 @@ export class Client implements Connection {
         const args = this.held ?? this.reader.next();
         if (args === null) break;
         this.held = null;
+        spend(COST.command + COST.element * args.length);
         dispatch(this, args);
         if (this.isLeaving) this.end();
       }
@@ -184,6 +195,8 @@ export class Client implements Connection {
       this.end();
     } finally {
       this.isRunning = false;
+      // Or an idle connection would keep its last command, however large.
+      this.call.args = [];
     }
     if (this.savedInput || this.held || this.reader.buffered > 0) this.touch();
   }
@@ -221,6 +234,7 @@ export class Client implements Connection {
     if (this.isClosed) return;
     this.isClosed = true;
     const { engine } = this;
+    this.reader = new RespReader();
     this.leaveModes();
     engine.blocking.release(this);
     engine.runnable.delete(this);

@@ -7,9 +7,10 @@ import { replySize } from "../resp/encoder.ts";
 import { checkGrant, checkRules, checkSizes, outOfMemory } from "./admission.ts";
 import type { KeyWait } from "./blocking.ts";
 import { type Call, PENDING } from "./call.ts";
-import type { Client, Transaction } from "./client.ts";
+import type { Client } from "./client.ts";
 import type { Keyspace } from "./keyspace.ts";
 import type { Definition } from "./table.ts";
+import { Transaction } from "./transaction.ts";
 
 const QUEUED = status("QUEUED");
 const NEVER_QUEUED = new Set(["exec", "discard", "multi", "watch", "quit", "reset"]);
@@ -85,7 +86,7 @@ function admit(call: Call, definition: Definition | undefined, args: Bytes[]): R
 /** Whether this is an EXEC of a queue that holds such a command. */
 function executes(client: Client, definition: Definition, test: (queued: Definition) => boolean): boolean {
   if (definition.name !== "exec" || !client.transaction) return false;
-  return client.transaction.queue.some((args) => test(client.engine.table.find(args) ?? definition));
+  return client.transaction.some((args) => test(client.engine.table.find(args) ?? definition));
 }
 
 function isPaused(client: Client, definition: Definition): boolean {
@@ -104,7 +105,7 @@ function enqueue(client: Client, transaction: Transaction, args: Bytes[]): Reply
   if (transaction.doomed) return QUEUED;
   for (const word of args) transaction.bytes += word.length + WORD_OVERHEAD;
   if (transaction.bytes > MAX_COMMAND_BYTES) throw new CommandError("ERR a MULTI queue may take at most 8 MiB");
-  transaction.queue.push(args);
+  transaction.push(args);
   client.touch();
   return QUEUED;
 }
@@ -114,7 +115,7 @@ function reject(client: Client, definition: Definition | undefined, text: Bytes)
   const { engine } = client;
   if (definition) engine.activity.counters.of(definition.name).rejected++;
   if (client.transaction) {
-    client.transaction = { queue: [], bytes: 0, doomed: true };
+    client.transaction = new Transaction(true);
     client.touch();
   }
   if (definition?.name !== "exec") return error(text);

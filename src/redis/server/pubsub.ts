@@ -1,18 +1,36 @@
 import type { Bytes } from "../bytes.ts";
 import { compileGlob } from "../glob.ts";
 import { push } from "../reply.ts";
+import { Cache, type Weighed } from "../store/cache.ts";
+import { COST, spend } from "../work.ts";
 import type { Client } from "./client.ts";
 import { nameSize, Registry } from "./registry.ts";
 
 export const SUBSCRIPTION_KINDS = ["channel", "pattern", "shard"] as const;
 export type SubscriptionKind = (typeof SUBSCRIPTION_KINDS)[number];
 
+interface Matcher extends Weighed {
+  matches(channel: Bytes): boolean;
+}
+
+/** A pattern can take a hundred times its length once it is compiled, so that is only cached, for the whole isolate. */
+const matchers = new Cache<Bytes, Matcher>();
+
+function matcherOf(pattern: Bytes): Matcher {
+  let matcher = matchers.get(pattern);
+  if (matcher === undefined) {
+    matcher = { matches: compileGlob(pattern), weight: 0 };
+    matchers.put(pattern, matcher, 500 + 100 * pattern.length);
+  }
+  return matcher;
+}
+
 export class PubSub {
   readonly subscribers = { channel: new Registry(), pattern: new Registry(), shard: new Registry() };
-  private readonly matchers = new Map<Bytes, (channel: Bytes) => boolean>();
 
   subscribe(client: Client, kind: SubscriptionKind, name: Bytes): void {
-    if (kind === "pattern" && !this.matchers.has(name)) this.matchers.set(name, compileGlob(name));
+    // Compiling refuses a pattern that is past a limit.
+    if (kind === "pattern") matcherOf(name);
     if (client.subscriptions[kind].has(name)) return;
     client.subscriptions[kind].add(name);
     client.nameBytes += nameSize(name);
@@ -24,7 +42,6 @@ export class PubSub {
     if (!client.subscriptions[kind].delete(name)) return;
     client.nameBytes -= nameSize(name);
     this.subscribers[kind].delete(name, client);
-    if (kind === "pattern" && this.subscribers.pattern.clients(name).size === 0) this.matchers.delete(name);
     client.touch();
   }
 
@@ -37,8 +54,9 @@ export class PubSub {
   /** Gives the number of deliveries. */
   publish(channel: Bytes, message: Bytes): number {
     let deliveries = deliver(this.subscribers.channel.clients(channel), ["message", channel, message]);
-    for (const [pattern, matches] of this.matchers) {
-      if (!matches(channel)) continue;
+    for (const pattern of this.subscribers.pattern.names()) {
+      spend(COST.element);
+      if (!matcherOf(pattern).matches(channel)) continue;
       deliveries += deliver(this.subscribers.pattern.clients(pattern), ["pmessage", pattern, channel, message]);
     }
     return deliveries;
@@ -52,6 +70,7 @@ export class PubSub {
 function deliver(clients: ReadonlySet<Client>, items: Bytes[]): number {
   const { size } = clients;
   const message = push(items);
+  spend(COST.command * size);
   for (const client of clients) client.push(message);
   return size;
 }

@@ -1,16 +1,30 @@
 /** Every cache of the isolate shares two generations of this size, however many keyspaces are awake. */
 const GENERATION_BYTES = 10 * 1024 * 1024;
+const SMALLEST_GENERATION_BYTES = 2 * 1024 * 1024;
 const ENROLMENT_BYTES = 512;
 
+let generationBytes = GENERATION_BYTES;
 let youngBytes = 0;
+let oldBytes = 0;
 /** Weak, so that a keyspace that has gone to sleep takes its caches with it. */
 let enrolled: WeakRef<{ age(): boolean }>[] = [];
 
 function charge(bytes: number): void {
   youngBytes += bytes;
-  if (youngBytes < GENERATION_BYTES) return;
+  if (youngBytes >= generationBytes) age();
+}
+
+function age(): void {
+  oldBytes = youngBytes;
   youngBytes = 0;
   enrolled = enrolled.filter((cache) => cache.deref()?.age());
+}
+
+/** Makes the caches smaller by what something else holds for now. */
+export function leaveRoomFor(bytes: number): void {
+  const before = generationBytes;
+  generationBytes = Math.max(GENERATION_BYTES - bytes / 2, SMALLEST_GENERATION_BYTES);
+  if (generationBytes < before) while (youngBytes + oldBytes > 2 * generationBytes) age();
 }
 
 export interface Weighed {

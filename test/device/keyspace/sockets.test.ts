@@ -143,24 +143,6 @@ describe("a Redis WebSocket", () => {
     await dead.closed();
     expect(await idle.call("PING")).toBe("+PONG");
   });
-
-  it("cuts off the client that takes the device's unfinished input past its budget", async () => {
-    const device = await addDevice();
-    const unfinished = resp(
-      "MSET",
-      ...Array(7)
-        .fill(["k", "v".repeat(1_000_000)])
-        .flat(),
-    ).slice(0, -10);
-    const clients = [];
-    for (let i = 0; i < 5; i++) {
-      clients.push(await connect(device));
-      clients[i].write(unfinished);
-    }
-    expect(await clients[4].next()).toMatch(/^-ERR .* too much unfinished input/);
-    clients[0].write("vvvvvvvv\r\n");
-    expect(await clients[0].next()).toBe("+OK");
-  });
 });
 
 describe("signs of life", () => {

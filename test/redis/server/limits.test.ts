@@ -77,13 +77,13 @@ describe("a limit", () => {
     expect(client.run("DBSIZE")).toBe(0);
   });
 
-  test("drops all of a transaction that runs for over 30 seconds", () => {
+  test("drops all of a transaction that runs for over 15 seconds", () => {
     client.write(`MULTI\r\n${"INCR n\r\n".repeat(40)}`);
     const clock = vi.spyOn(engine.server.host, "now").mockImplementation(() => 1000 * clock.mock.calls.length);
     client.write("EXEC\r\n");
     clock.mockRestore();
-    expect(client.take().at(-1)).toEqual(naming("30 seconds"));
-    expect(() => engine.commit()).toThrow("30 seconds");
+    expect(client.take().at(-1)).toEqual(naming("15 seconds"));
+    expect(() => engine.commit()).toThrow("15 seconds");
     expect(client.run("DBSIZE")).toBe(0);
   });
 
