@@ -12,6 +12,7 @@ export class ProtocolError extends Error {
   }
 }
 
+const CR = 13;
 const STAR = 42;
 const DOLLAR = 36;
 const MINUS = 45;
@@ -53,7 +54,7 @@ export class RespReader {
 
   /** The next whole command, or null when more bytes are needed. Throws a ProtocolError. */
   next(): Bytes[] | null {
-    const command = this.read();
+    const command = (this.missing === 0 && this.readWhole()) || this.read();
     if (this.at === this.buffer.length) {
       this.buffer = "";
       this.at = 0;
@@ -80,6 +81,33 @@ export class RespReader {
     const finished = encodeReply(sequence(this.packed ?? []), 2) + encodeReply(sequence(this.args), 2);
     const header = this.bulkLength < 0 ? "" : `$${this.bulkLength}\r\n`;
     return `*${(this.packed?.length ?? 0) + this.args.length + this.missing}\r\n${finished}${header}${rest}`;
+  }
+
+  /** The quick way through a small command that has arrived whole. Anything else gives null, and is left to `read`. */
+  private readWhole(): Bytes[] | null {
+    const { buffer } = this;
+    let { at } = this;
+    if (at + 4 > buffer.length || buffer.charCodeAt(at) !== STAR || buffer.charCodeAt(at + 2) !== CR) return null;
+    const count = buffer.charCodeAt(at + 1) - ZERO;
+    if (count < 1 || count > 9) return null;
+    const args: Bytes[] = new Array(count);
+    at += 4;
+    for (let i = 0; i < count; i++) {
+      if (at + SMALLEST_ARGUMENT_BYTES > buffer.length || buffer.charCodeAt(at) !== DOLLAR) return null;
+      let length = buffer.charCodeAt(at + 1) - ZERO;
+      if (length < 1 || length > 9) return null;
+      at += 2;
+      for (let digit = buffer.charCodeAt(at); digit !== CR; digit = buffer.charCodeAt(at)) {
+        if (digit < ZERO || digit > ZERO + 9 || length > 99 || ++at === buffer.length) return null;
+        length = length * 10 + digit - ZERO;
+      }
+      const start = at + 2;
+      at = start + length + 2;
+      if (at > buffer.length) return null;
+      args[i] = detach(buffer.slice(start, start + length));
+    }
+    this.at = at;
+    return args;
   }
 
   private read(): Bytes[] | null {

@@ -17,6 +17,9 @@ const NEVER_QUEUED = new Set(["exec", "discard", "multi", "watch", "quit", "rese
 const WHILE_SUBSCRIBED = /^(?:[ps]?(?:un)?subscribe|ping|quit|reset)$/;
 /** How an HTTP request starts or goes on. A web page must not be able to run commands by posting to a Redis port. */
 const HTTP_WORDS = /^(?:post|host:)$/i;
+/** Reading the clock is a tenth of a quick command's time, so most of those in a pipeline go without. */
+const CALLS_PER_READING = 16;
+const QUICK_WORDS = 8;
 
 /** Runs a command that a client sent, answers it, and serves whoever it has unblocked. */
 export function dispatch(client: Client, args: Bytes[]): void {
@@ -152,7 +155,8 @@ export function execute(call: Call, definition: Definition, args: Args): Reply {
   counts.calls++;
   if (isError(reply)) counts.failed++;
   if (!call.canWait) return reply;
-  const microseconds = (engine.readClock() - started) * 1000;
+  const isQuick = definition.isFast && args.length <= QUICK_WORDS && counts.calls % CALLS_PER_READING !== 0;
+  const microseconds = isQuick ? 0 : (engine.readClock() - started) * 1000;
   counts.microseconds += microseconds;
   const threshold = engine.settings.slowMicroseconds;
   if (threshold >= 0 && microseconds >= threshold && !definition.flags.has("skip_slowlog")) {

@@ -27,6 +27,7 @@ export class Definition {
   readonly writes: boolean;
   readonly needsMemory: boolean;
   readonly isScript: boolean;
+  readonly isFast: boolean;
   /** A read grant may not run it. */
   readonly changes: boolean;
   /** False for a command that is only there to say why it is refused. */
@@ -48,6 +49,7 @@ export class Definition {
     this.writes = flags.has("write");
     this.needsMemory = flags.has("denyoom");
     this.isScript = categories.has("scripting");
+    this.isFast = flags.has("fast");
     this.changes = this.writes || flags.has("changes");
     this.isOffered = !flags.has("refused");
   }

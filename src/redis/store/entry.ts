@@ -29,6 +29,9 @@ export const ROW_OVERHEAD = 16;
 const NEW_FREQUENCY = 5;
 const FREQUENCY_FACTOR = 10;
 
+/** Taken off a time in seconds, it leaves an integer that V8 counts as small. */
+const EPOCH_SHIFT = 2 ** 30;
+
 /** A time in seconds and an 8-bit frequency, as one number. */
 export const firstUse = (now: number): number => Math.floor(now / 1000) * 256 + NEW_FREQUENCY;
 
@@ -43,8 +46,9 @@ export const frequency = (used: number, now: number): number =>
 export class Entry {
   value: Value | undefined = undefined;
   expires: Expiry = null;
-  /** Reads change this in memory only. It reaches the row with the next write. */
-  used = 0;
+  // The two parts of `used`. As small integers they lie in the entry itself, where one large number would lie apart.
+  private usedAt = -EPOCH_SHIFT;
+  private uses = 0;
   weight = 0;
   /** The row must be written or deleted. */
   isChanged = false;
@@ -63,6 +67,16 @@ export class Entry {
 
   constructor(readonly key: Bytes) {
     this.hash = hashOf(key);
+  }
+
+  /** Reads change this in memory only. It reaches the row with the next write. */
+  get used(): number {
+    return (this.usedAt + EPOCH_SHIFT) * 256 + this.uses;
+  }
+
+  set used(used: number) {
+    this.usedAt = (Math.floor(used / 256) - EPOCH_SHIFT) | 0;
+    this.uses = used & 255;
   }
 
   get type(): string {
@@ -85,8 +99,10 @@ export class Entry {
   }
 
   use(now: number): void {
-    const count = frequency(this.used, now);
+    const second = (Math.floor(now / 1000) - EPOCH_SHIFT) | 0;
+    const count = second - this.usedAt < 60 ? this.uses : frequency(this.used, now);
     const rises = count < 255 && Math.random() * (Math.max(count - NEW_FREQUENCY, 0) * FREQUENCY_FACTOR + 1) < 1;
-    this.used = Math.floor(now / 1000) * 256 + count + Number(rises);
+    this.usedAt = second;
+    this.uses = rises ? count + 1 : count;
   }
 }

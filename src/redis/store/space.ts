@@ -136,7 +136,7 @@ export class Space {
   write(which: "pending" | "all"): boolean {
     const pending = this.pending.splice(0);
     let expiries = false;
-    for (const entry of which === "all" ? [...this.pinned.values()].sort((a, b) => a.hash - b.hash) : pending) {
+    for (const entry of which === "all" ? this.pinned.values().sort((a, b) => a.hash - b.hash) : pending) {
       entry.isPending = false;
       if (entry.isJournalled && which === "pending") continue;
       if (entry.isJournalled || needsWriting(entry)) {

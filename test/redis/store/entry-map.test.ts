@@ -13,18 +13,37 @@ function collidingKeys() {
   }
 }
 
-test("it holds what a Map would, also for keys with the same hash", () => {
-  const keys = [...collidingKeys(), "other"];
+function agreesWithMap(keys, steps, numRuns) {
   const step = fc.tuple(fc.constantFrom("set", "delete"), fc.constantFrom(...keys));
-  const agrees = fc.property(fc.array(step, { minLength: 10 }), (steps) => {
+  const agrees = fc.property(fc.array(step, { minLength: steps }), (changes) => {
     const [entries, model] = [new EntryMap(), new Map()];
-    for (const [change, key] of steps) {
+    for (const [change, key] of changes) {
       const entry = new Entry(key);
       for (const map of [entries, model]) map[change](key, entry);
-      for (const known of keys) expect(entries.get(known)).toBe(model.get(known));
+      expect(keys.filter((known) => entries.get(known) !== model.get(known))).toEqual([]);
       expect(entries.size).toBe(model.size);
-      expect([...entries.values()].map((it) => it.key).sort()).toEqual([...model.keys()].sort());
     }
+    expect(Array.from(entries.values(), (it) => it.key).sort()).toEqual([...model.keys()].sort());
   });
-  fc.assert(agrees, { seed: 1 });
+  fc.assert(agrees, { seed: 1, numRuns });
+}
+
+test("it holds what a Map would, also for keys with the same hash", () => {
+  agreesWithMap([...collidingKeys(), "other"], 10, 100);
+});
+
+test("it holds what a Map would while its table grows and gaps open in it", () => {
+  const keys = Array.from({ length: 60 }, (_, i) => `sensor:${i}`);
+  agreesWithMap(keys, 300, 10);
+});
+
+test("it can be filled again after a large table has emptied", () => {
+  const entries = new EntryMap();
+  const all = Array.from({ length: 5000 }, (_, i) => new Entry(`key:${i}`));
+  for (let round = 0; round < 2; round++) {
+    for (const entry of all) entries.set(entry.key, entry);
+    expect(all.every((entry) => entries.get(entry.key) === entry)).toBe(true);
+    for (const entry of all) entries.delete(entry.key);
+    expect(entries.values()).toEqual([]);
+  }
 });
