@@ -1,4 +1,4 @@
-import type { DeviceChange, NewDevice } from "../model/device.ts";
+import { type DeviceChange, type NewDevice, sameTag } from "../model/device.ts";
 import { unknownDevice } from "../model/errors.ts";
 import type { Schedule } from "../model/presence.ts";
 import { iso } from "../model/time.ts";
@@ -13,9 +13,9 @@ export interface Profile extends Schedule {
   created_at: string;
 }
 
-/** Tags are matched without regard to case, so two spellings are one tag. */
+/** Of two spellings of a tag, the first stays. */
 function distinct(tags: string[]): string[] {
-  return tags.filter((tag, at) => tags.findIndex((other) => other.toLowerCase() === tag.toLowerCase()) === at);
+  return tags.filter((tag, at) => tags.findIndex((other) => sameTag(other, tag)) === at);
 }
 
 /** What the admin has said about a device. */

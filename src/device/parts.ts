@@ -26,7 +26,7 @@ export function assemble(footing: Footing): Parts {
   const operations = {
     ...coreOperations(core),
     ...keyspace.operations,
-    ...ddnsOperations(core, keyspace),
+    ...ddnsOperations(core),
     ...remoteOperations(core, keyspace),
     ...conditionsOperations(core, keyspace),
   };

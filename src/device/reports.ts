@@ -2,24 +2,21 @@ import type { FleetOperations } from "../fleet/fleet.ts";
 import type { DeviceView } from "../model/device.ts";
 import { messageOf } from "../model/errors.ts";
 import type { Ask } from "../model/operations.ts";
-import { MINUTE, SECOND } from "../model/time.ts";
+import { SECOND } from "../model/time.ts";
 import type { Database } from "../storage/database.ts";
 import { Document } from "../storage/document.ts";
+import { backOff, CONFIRMED, type Retry } from "../storage/retry.ts";
 import type { Scheduler, Task } from "../storage/scheduler.ts";
 import type { Events } from "./events.ts";
 
-interface Outbox {
+interface Outbox extends Retry {
   incarnation: number;
   version: number;
   /** The last event that the fleet has confirmed. */
   eventSeq: number;
-  /** Null once the fleet has confirmed this version. */
-  retryAt: number | null;
-  attempts: number;
 }
 
 const FIRST_RETRY = 2 * SECOND;
-const LONGEST_RETRY = 15 * MINUTE;
 
 /** Tells the Fleet object about this device. A report carries the whole state, so any one heals what was lost. */
 export class Reports implements Task {
@@ -46,14 +43,14 @@ export class Reports implements Task {
   /** Starts afresh for a new or restored device: its past events are not announced. */
   restart(): void {
     const incarnation = Math.max(this.now(), this.outbox.incarnation + 1);
-    this.document.set({ incarnation, version: 0, eventSeq: this.events.lastSeq, retryAt: null, attempts: 0 });
+    this.document.set({ incarnation, version: 0, eventSeq: this.events.lastSeq, ...CONFIRMED });
     this.changed();
   }
 
   /** Reports at once, and again until the fleet confirms. */
   changed(): void {
     const { outbox } = this;
-    this.document.set({ ...outbox, version: outbox.version + 1, retryAt: this.now() + FIRST_RETRY, attempts: 0 });
+    this.document.set({ ...outbox, version: outbox.version + 1, ...backOff(0, FIRST_RETRY, this.now()) });
     this.send();
   }
 
@@ -79,14 +76,13 @@ export class Reports implements Task {
   }
 
   wake(): void {
-    const attempts = this.outbox.attempts + 1;
-    const retryAt = this.now() + Math.min(FIRST_RETRY * 2 ** attempts, LONGEST_RETRY);
-    this.document.set({ ...this.outbox, attempts, retryAt });
+    const { outbox } = this;
+    this.document.set({ ...outbox, ...backOff(outbox.attempts + 1, FIRST_RETRY, this.now()) });
     this.send();
   }
 
   private get outbox(): Outbox {
-    return this.document.get() ?? { incarnation: 0, version: 0, eventSeq: 0, retryAt: null, attempts: 0 };
+    return this.document.get() ?? { incarnation: 0, version: 0, eventSeq: 0, ...CONFIRMED };
   }
 
   private async report(): Promise<void> {
@@ -96,7 +92,7 @@ export class Reports implements Task {
     if (this.database.retired || this.outbox.retryAt === null) return;
     // A later change has a report of its own under way, and the fleet skips the events that it has already.
     if (this.outbox.version !== version || this.outbox.incarnation !== incarnation) return;
-    this.document.set({ ...this.outbox, eventSeq: events.at(-1)?.seq ?? eventSeq, retryAt: null, attempts: 0 });
+    this.document.set({ ...this.outbox, eventSeq: events.at(-1)?.seq ?? eventSeq, ...CONFIRMED });
     this.scheduler.postpone();
   }
 }

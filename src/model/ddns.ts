@@ -1,7 +1,6 @@
 import { z } from "zod";
-import { flag, numeric, timestamp } from "./fields.ts";
+import { flag, list, numeric, timestamp } from "./fields.ts";
 import { YEAR_SECONDS } from "./limits.ts";
-import { list } from "./list-field.ts";
 
 export const MOST_DOMAINS = 20;
 

@@ -1,9 +1,8 @@
 import { z } from "zod";
 import { TOKEN_ROLES } from "./access.ts";
-import { flag, next, numeric, pageQuery, timestamp, word } from "./fields.ts";
+import { flag, list, next, numeric, pageQuery, timestamp, word } from "./fields.ts";
 import { lastHeartbeatSchema } from "./heartbeat.ts";
 import { LIMITS, YEAR_SECONDS } from "./limits.ts";
-import { list } from "./list-field.ts";
 import { STATES } from "./presence.ts";
 
 export const DEVICE_ID = /^[A-Za-z0-9][A-Za-z0-9._:-]{0,63}$/;
@@ -16,6 +15,11 @@ export const deviceId = z
   .refine((id) => id.toLowerCase() !== "self", '"self" stands for a token\'s own device, so choose another id');
 
 export const tagName = z.string().trim().min(1).max(64);
+
+export function sameTag(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}
+
 const seconds = numeric(z.number().min(1).max(YEAR_SECONDS));
 
 const settable = z.strictObject({

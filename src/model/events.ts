@@ -3,14 +3,9 @@ import type { DeviceView } from "./device.ts";
 import { instant, limit, next, position, timestamp } from "./fields.ts";
 import { STATES, type State } from "./presence.ts";
 
-export const EVENT_TYPES = [
-  ...STATES,
-  "rebooted",
-  "ip_changed",
-  "ddns_failed",
-  "ddns_recovered",
-  "firmware_failed",
-] as const;
+/** The events that are no change of state. */
+export const INCIDENTS = ["rebooted", "ip_changed", "ddns_failed", "ddns_recovered", "firmware_failed"] as const;
+export const EVENT_TYPES = [...STATES, ...INCIDENTS] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
 export const eventSchema = z

@@ -17,6 +17,12 @@ export function word<const Words extends readonly [string, ...string[]]>(words: 
   return z.preprocess((value) => (typeof value === "string" ? value.trim().toLowerCase() : value), z.enum(words));
 }
 
+/** An array, or one text with commas between its items. */
+export function list<Item>(schema: z.ZodType<Item[]>): z.ZodType<Item[]> {
+  const itemsOf = (text: string): string[] => text.split(",").filter((item) => item.trim() !== "");
+  return z.preprocess((value) => (typeof value === "string" ? itemsOf(value) : value), schema);
+}
+
 export const instant = z
   .string()
   .transform((text, context) => {

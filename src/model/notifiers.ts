@@ -1,23 +1,15 @@
 import { z } from "zod";
 import { tagName } from "./device.ts";
-import { next, numeric, timestamp, word } from "./fields.ts";
+import { INCIDENTS } from "./events.ts";
+import { list, next, numeric, timestamp, word } from "./fields.ts";
 import { LIMITS, YEAR_SECONDS } from "./limits.ts";
-import { list } from "./list-field.ts";
 
 export const MOST_NOTIFIERS = 20;
 
 export const NOTIFIER_KINDS = ["webhook", "ntfy", "slack", "discord", "telegram"] as const;
 export type NotifierKind = (typeof NOTIFIER_KINDS)[number];
 
-export const ALERT_EVENTS = [
-  "offline",
-  "online",
-  "rebooted",
-  "ip_changed",
-  "ddns_failed",
-  "ddns_recovered",
-  "firmware_failed",
-] as const;
+export const ALERT_EVENTS = ["offline", "online", ...INCIDENTS] as const;
 export type AlertEvent = (typeof ALERT_EVENTS)[number];
 
 /** What the address of each kind looks like. */

@@ -12,6 +12,7 @@ const IMPERIAL = {
   length: (metres: number) => metres / 0.3048,
 };
 
+/** Adding 0 turns -0 into 0. */
 function round(value: Given, decimals = 0): number | null {
   return typeof value === "number" ? Number(value.toFixed(decimals)) + 0 : null;
 }

@@ -1,7 +1,6 @@
 import type { Visit } from "../../model/access.ts";
 import type { DdnsSettings, DdnsView, NameResult, UpdateRequest } from "../../model/ddns.ts";
 import type { Core } from "../core.ts";
-import type { Keyspace } from "../keyspace/index.ts";
 import { Relay } from "./relay.ts";
 
 export type DdnsOperations = {
@@ -12,7 +11,7 @@ export type DdnsOperations = {
   "ddns.update"(visit: Visit, request: UpdateRequest): Promise<NameResult[]>;
 };
 
-export function ddnsOperations(core: Core, _keyspace: Keyspace): DdnsOperations {
+export function ddnsOperations(core: Core): DdnsOperations {
   const relay = new Relay(core);
   return {
     "ddns.get": () => relay.view(),

@@ -1,19 +1,17 @@
 import type { Standing } from "../../model/firmware.ts";
-import { MINUTE, SECOND } from "../../model/time.ts";
+import { SECOND } from "../../model/time.ts";
 import { Document } from "../../storage/document.ts";
+import { backOff, CONFIRMED, type Retry } from "../../storage/retry.ts";
 import type { Task } from "../../storage/scheduler.ts";
 import type { Core } from "../core.ts";
 
-interface Outbox {
+interface Outbox extends Retry {
   standing: Standing;
   /** A failure's alert waits for the fleet's answer, so that it can say whether the rollout has halted. */
   alert: string | null;
-  retryAt: number | null;
-  attempts: number;
 }
 
 const FIRST_RETRY = 5 * SECOND;
-const LONGEST_RETRY = 15 * MINUTE;
 
 /** Tells the fleet how this device is doing in its rollout, until the fleet confirms. */
 export class Standings implements Task {
@@ -34,7 +32,7 @@ export class Standings implements Task {
     const standing = { ...fresh, revision: (known?.revision ?? 0) + 1 };
     const waiting = alert ?? before?.alert ?? null;
     const sends = !carried || waiting !== null;
-    this.document.set({ standing, alert: waiting, retryAt: sends ? this.core.now() + FIRST_RETRY : null, attempts: 0 });
+    this.document.set({ standing, alert: waiting, ...(sends ? backOff(0, FIRST_RETRY, this.core.now()) : CONFIRMED) });
     if (sends) this.core.scheduler.background(() => this.send());
     return standing;
   }
@@ -50,9 +48,7 @@ export class Standings implements Task {
   wake(): void {
     const outbox = this.document.get();
     if (!outbox) return;
-    const attempts = outbox.attempts + 1;
-    const retryAt = this.core.now() + Math.min(FIRST_RETRY * 2 ** attempts, LONGEST_RETRY);
-    this.document.set({ ...outbox, attempts, retryAt });
+    this.document.set({ ...outbox, ...backOff(outbox.attempts + 1, FIRST_RETRY, this.core.now()) });
     this.core.scheduler.background(() => this.send());
   }
 
@@ -64,7 +60,7 @@ export class Standings implements Task {
     const outbox = core.database.retired ? undefined : this.document.get();
     if (outbox?.standing.revision !== standing.revision) return;
     core.database.transaction(() => {
-      this.document.set({ standing, alert: null, retryAt: null, attempts: 0 });
+      this.document.set({ standing, alert: null, ...CONFIRMED });
       const message = `${outbox.alert}${halted ? `. Rollout ${standing.rollout} has halted` : ""}`;
       if (outbox.alert) core.events.record({ type: "firmware_failed", message });
     });

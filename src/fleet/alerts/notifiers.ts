@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
+import { sameTag } from "../../model/device.ts";
 import { invalid, RoostError } from "../../model/errors.ts";
 import { check, pageOf, timestamp } from "../../model/fields.ts";
 import {
@@ -107,7 +108,7 @@ export class Notifiers implements Task {
 
   /** The notifiers whose filters let an event of a device through. */
   wanting(event: Alert["event"], deviceTags: string[]): Notifier[] {
-    const has = (tag: string): boolean => deviceTags.some((own) => own.toLowerCase() === tag.toLowerCase());
+    const has = (tag: string): boolean => deviceTags.some((own) => sameTag(own, tag));
     return this.all
       .filter(({ events }) => events.length === 0 || events.some((wanted) => wanted === event))
       .filter(({ tags }) => tags.length === 0 || tags.some(has));

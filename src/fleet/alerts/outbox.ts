@@ -1,11 +1,11 @@
 import type { Alert, Notifier, NotifierView } from "../../model/notifiers.ts";
-import { DAY, HOUR, iso, MINUTE, SECOND } from "../../model/time.ts";
+import { DAY, HOUR, iso, SECOND } from "../../model/time.ts";
 import { DELIVERY_TIMEOUT, deliver, maskedUrl, type Undelivered } from "../../outside/notifiers/index.ts";
 import { Document } from "../../storage/document.ts";
+import { backOff } from "../../storage/retry.ts";
 import type { FleetCore } from "../core.ts";
 
 const FIRST_RETRY = 2 * SECOND;
-const LONGEST_RETRY = 15 * MINUTE;
 const LONGEST_RETRY_AFTER = HOUR;
 const GIVE_UP_AFTER = 3 * DAY;
 const MOST_PENDING = 25_000;
@@ -136,8 +136,8 @@ export class Outbox {
   private afterFailure(before: Progress, position: number, { message, status = 0, retryAfter }: Undelivered): Progress {
     const now = this.core.now();
     const attempts = before.attempts + 1;
-    const backOff = Math.min(FIRST_RETRY * 2 ** before.attempts, LONGEST_RETRY);
-    const retryAt = now + Math.max(backOff, Math.min(retryAfter ?? 0, LONGEST_RETRY_AFTER));
+    const asked = now + Math.min(retryAfter ?? 0, LONGEST_RETRY_AFTER);
+    const retryAt = Math.max(backOff(before.attempts, FIRST_RETRY, now).retryAt, asked);
     const progress = { ...before, attempts, retryAt, error: { message, at: now } };
     if (ABOUT_THE_ALERT.includes(status) && attempts >= ATTEMPTS_IF_REFUSED) {
       return { ...this.drop(progress, position + 1), attempts: 0, retryAt: 0 };

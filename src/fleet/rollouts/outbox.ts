@@ -2,9 +2,10 @@ import type { Approach } from "../../model/access.ts";
 import { messageOf, RoostError } from "../../model/errors.ts";
 import type { Assignment, Standing } from "../../model/firmware.ts";
 import { asker } from "../../model/operations.ts";
-import { MINUTE, SECOND } from "../../model/time.ts";
+import { SECOND } from "../../model/time.ts";
 import { handleOf } from "../../model/tokens.ts";
 import { Document } from "../../storage/document.ts";
+import { LONGEST_RETRY } from "../../storage/retry.ts";
 import type { Task } from "../../storage/scheduler.ts";
 import type { FleetCore } from "../core.ts";
 
@@ -14,7 +15,6 @@ type Letter = { key: string; revision: number };
 /** Well below the 1,000 object calls that one request or alarm may make. */
 const BATCH = 100;
 const FIRST_RETRY = 10 * SECOND;
-const LONGEST_RETRY = 15 * MINUTE;
 const AS_ADMIN: Approach = { credential: { kind: "admin" }, right: "admin", origin: { address: null } };
 
 /** Tells devices which rollout they belong to, so that a heartbeat never has to ask the fleet. */

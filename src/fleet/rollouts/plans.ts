@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { DeviceView } from "../../model/device.ts";
+import { type DeviceView, sameTag } from "../../model/device.ts";
 import { RoostError } from "../../model/errors.ts";
 import { imageSchema, rolloutSchema } from "../../model/firmware.ts";
 import { sha256 } from "../../model/tokens.ts";
@@ -18,7 +18,7 @@ export type Plan = z.infer<typeof planSchema>;
 
 /** A device's place in the queue depends only on its id and the release, so a larger share keeps the smaller. */
 function covers({ tag, percent, image }: Plan, device: DeviceView): boolean {
-  if (!device.tags.some((own) => own.toLowerCase() === tag.toLowerCase())) return false;
+  if (!device.tags.some((own) => sameTag(own, tag))) return false;
   const place = Number.parseInt(sha256(`${image.sha256} ${device.id.toLowerCase()}`).slice(0, 8), 16) / 2 ** 32;
   return place * 100 < percent;
 }

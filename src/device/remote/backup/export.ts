@@ -12,7 +12,7 @@ const SMALL = 4 * MIB;
 const LINE_BYTES = 512 * KIB;
 const LINE_ROWS = 4096;
 /** What open sockets know is of no use without them. */
-const WITHOUT_ROWS = /^connection_/;
+const SAVED_EMPTY = /^connection_/;
 
 function sizeOf(value: SqlStorageValue): number {
   return typeof value === "string" ? value.length : value instanceof ArrayBuffer ? value.byteLength : 8;
@@ -54,7 +54,7 @@ function* backupLines(core: Core, tables: Table[], held?: ReturnType<Snapshot["t
     for (const table of tables) {
       const { name, definition, columns, indexes } = table;
       yield writer.line({ table: name, definition, columns: columns.map((column) => column.name), indexes });
-      if (WITHOUT_ROWS.test(name)) continue;
+      if (SAVED_EMPTY.test(name)) continue;
       for (const page of pagesOf(core, table, held?.renew))
         yield writer.line({ rows: page.map((row) => row.map(encode)) });
     }
