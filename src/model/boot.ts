@@ -38,6 +38,11 @@ export function nextBoot(boot: Boot, { boot_id, uptime }: NamedFields, now: numb
   return { ...boot, id: boot_id ?? boot.id, told: told ?? boot.told };
 }
 
+/** Whether a restart would show in this heartbeat. */
+export function tellsBoot({ boot_id, uptime }: NamedFields): boolean {
+  return boot_id !== undefined || uptime !== undefined;
+}
+
 /** Waking from deep sleep starts the chip again, but it is no reboot to its owner. */
 export function wokeFromSleep({ reset_reason }: NamedFields, announced: boolean): boolean {
   return reset_reason === undefined ? announced : /sleep|^8$/i.test(reset_reason);

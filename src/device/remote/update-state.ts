@@ -12,6 +12,8 @@ export interface Attempt {
   detail: string | null;
   /** How often it has come back for the image after a heartbeat without the new version. */
   repeats?: number;
+  /** The count of the boot in which it fell silent while downloading, if it tells its boots apart. */
+  silentInBoot?: number;
 }
 
 export interface Orders {
@@ -54,5 +56,6 @@ export function verdictOf({ pin, assignment: { rollout }, attempt, passed }: Ord
   if (running.version !== undefined && (isNewer(running.version, image.version) || passed > rollout.id)) {
     return settled("skipped", `it runs ${running.version}, and only a pin takes a device back`);
   }
-  return { image, state, detail: rollout.active ? null : "the rollout is paused or halted", offered: rollout.active };
+  const detail = rollout.active ? null : "the rollout is paused or halted, or its share has shrunk";
+  return { image, state, detail, offered: rollout.active };
 }

@@ -1,5 +1,5 @@
 import type { Visit } from "../../model/access.ts";
-import { wokeFromSleep } from "../../model/boot.ts";
+import { tellsBoot, wokeFromSleep } from "../../model/boot.ts";
 import { RoostError } from "../../model/errors.ts";
 import {
   type Assignment,
@@ -157,7 +157,10 @@ export class Updates {
     const attempt = this.attemptAt(image);
     const refused = fields.firmware_failed !== before.heartbeat?.firmware_failed && fields.firmware_failed;
     if (refused && image && sameVersion(refused, image.version)) {
-      if (attempt?.state !== "failed") this.fail(image, "the device refused it or rolled it back");
+      const detail = "the device refused it or rolled it back";
+      if (attempt?.state !== "failed") this.fail(image, detail);
+      else if (attempt.silentInBoot !== undefined)
+        this.save({ attempt: { ...attempt, detail, silentInBoot: undefined } });
       return;
     }
     if (refused) core.events.record({ type: "firmware_failed", message: `Refused or rolled back firmware ${refused}` });
@@ -166,6 +169,9 @@ export class Updates {
     if (sameVersion(fields.version, image.version)) {
       const arrived = attempt ? attempt.state !== "updated" : !sameVersion(before.heartbeat?.version, image.version);
       if (arrived) this.note(image, "updated", before.heartbeat?.version);
+    } else if (attempt?.silentInBoot === core.vitals.current.boot.count && tellsBoot(fields)) {
+      // It never started the image, so it was the network that failed.
+      this.save({ attempt: null });
     } else if (fields.version !== undefined && attempt?.state === "downloading") {
       const rebooted = core.vitals.current.boot.count > before.boot.count;
       if (rebooted && !wokeFromSleep(fields, before.sleep !== null)) {
@@ -195,7 +201,10 @@ export class Updates {
     if (!image || !attempt || attempt.state === "failed") return;
     const probation = Math.max(PROBATION, 2 * this.core.identity.profile.period * SECOND);
     const survived = (this.core.presence.view().lastSeen ?? 0) - attempt.at;
-    if (survived <= probation) this.fail(image, "the device went silent after taking it");
+    if (survived > probation) return;
+    const { count, id, told } = this.core.vitals.current.boot;
+    const mayReturn = attempt.state === "downloading" && (id !== null || told !== null);
+    this.fail(image, "the device went silent after taking it", mayReturn ? count : undefined);
   }
 
   private note(image: Image, state: Attempt["state"], running: string | undefined): void {
@@ -207,9 +216,9 @@ export class Updates {
     });
   }
 
-  private fail(image: Image, detail: string): void {
+  private fail(image: Image, detail: string, silentInBoot?: number): void {
     const from = this.attemptAt(image)?.from ?? null;
-    const attempt: Attempt = { sha256: image.sha256, state: "failed", at: this.core.now(), from, detail };
+    const attempt: Attempt = { sha256: image.sha256, state: "failed", at: this.core.now(), from, detail, silentInBoot };
     const message = `Firmware ${releaseText(image)} failed: ${detail}`;
     this.document.set({ ...this.orders, attempt });
     if (this.orders.pin) this.core.events.record({ type: "firmware_failed", message });
