@@ -124,7 +124,7 @@ export type RolloutChange = z.infer<typeof rolloutChangeSchema>;
 
 const count = z.number().int();
 const progressSchema = z.object({
-  total: count.describe("The devices in its share of the tag"),
+  total: count.describe("The devices in its share of the tag, and those that took the image before the share shrank"),
   pending: count,
   downloading: count,
   updated: count,

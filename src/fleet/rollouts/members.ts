@@ -12,6 +12,11 @@ export type Member = {
   heard: number;
 };
 
+/** Such a device stays in its rollout when the share shrinks, so that its outcome still counts. */
+export function hasTakenImage({ state }: Member): boolean {
+  return state === "downloading" || state === "updated" || state === "failed";
+}
+
 /** The devices in the rollouts, and each rollout's counts of them. */
 export class Members {
   constructor(

@@ -17,9 +17,8 @@ export const planSchema = rolloutSchema.omit({ name: true, version: true }).exte
 export type Plan = z.infer<typeof planSchema>;
 
 /** A device's place in the queue depends only on its id and the release, so a larger share keeps the smaller. */
-function covers({ tag, percent, image }: Plan, device: DeviceView): boolean {
-  if (!device.tags.some((own) => sameTag(own, tag))) return false;
-  const place = Number.parseInt(sha256(`${image.sha256} ${device.id.toLowerCase()}`).slice(0, 8), 16) / 2 ** 32;
+export function inShare({ percent, image }: Plan, deviceId: string): boolean {
+  const place = Number.parseInt(sha256(`${image.sha256} ${deviceId.toLowerCase()}`).slice(0, 8), 16) / 2 ** 32;
   return place * 100 < percent;
 }
 
@@ -51,9 +50,11 @@ export class Plans {
     return plan;
   }
 
-  /** A device follows the newest rollout whose share it is in. */
-  covering(device: DeviceView): Plan | undefined {
-    return this.all.find((plan) => covers(plan, device));
+  /** A device follows the newest rollout of its tags whose share it is in, or whose image it has taken. */
+  covering({ id, tags }: DeviceView, taken?: number): Plan | undefined {
+    return this.all.find(
+      (plan) => tags.some((tag) => sameTag(tag, plan.tag)) && (plan.id === taken || inShare(plan, id)),
+    );
   }
 
   save(plan: Plan): void {

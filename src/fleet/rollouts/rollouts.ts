@@ -19,12 +19,15 @@ import { iso } from "../../model/time.ts";
 import { Document } from "../../storage/document.ts";
 import type { FleetCore } from "../core.ts";
 import { type Images, imageInUse } from "./images.ts";
-import { Members } from "./members.ts";
+import { hasTakenImage, Members } from "./members.ts";
 import { Outbox } from "./outbox.ts";
-import { type Plan, Plans } from "./plans.ts";
+import { inShare, type Plan, Plans } from "./plans.ts";
 
 const MOST_ROLLOUTS = 200;
 const NOBODY = { total: 0, pending: 0, downloading: 0, updated: 0, failed: 0, skipped: 0 };
+
+/** Picks the devices that stay in their rollout and yet have to be told of a change. */
+type Affected = (plan: Plan, deviceId: string) => boolean;
 
 function viewOf({ id, image, tag, percent, max_failures, state, reason, created_at, progress }: Plan): Rollout {
   return {
@@ -110,7 +113,9 @@ export class Rollouts {
     const forgiven = before.state === "halted" && plan.state !== "halted";
     this.core.database.transaction(() => {
       this.plans.save(forgiven ? { ...plan, failures: 0, reason: null, halted_by: null } : plan);
-      this.placeTag(plan.tag, plan.state !== before.state || retry ? id : undefined);
+      const forAll = plan.state !== before.state || retry;
+      const crosses = (deviceId: string): boolean => inShare(plan, deviceId) !== inShare(before, deviceId);
+      this.placeTag(plan.tag, (own, deviceId) => own.id === id && (forAll || crosses(deviceId)));
     });
   }
 
@@ -144,8 +149,14 @@ export class Rollouts {
     if (before?.rollout !== rollout) return false;
     if (revision > before.heard) {
       this.core.database.transaction(() => {
-        this.members.change((put) => put(before, { ...before, state, detail, heard: revision }));
+        const after = { ...before, state, detail, heard: revision };
+        this.members.change((put) => put(before, after));
         if (state === "failed" && before.state !== "failed") this.countFailure(rollout, before.id, detail);
+        // A pin on a device that failed says nothing for the image.
+        if (before.state === "failed" && state !== "failed" && state !== "skipped") this.withdrawFailure(rollout);
+        const leaves = !hasTakenImage(after) && !inShare(this.plans.get(rollout), deviceId);
+        const device = leaves && this.core.status.find(deviceId);
+        if (device) this.place([device]);
       });
     }
     return this.plans.get(rollout).halted_by === before.id;
@@ -169,33 +180,41 @@ export class Rollouts {
     if (plan.state === "halted" || failures < plan.max_failures) return;
     const reason = `${deviceId} failed: ${detail}`;
     this.plans.save({ ...plan, failures, state: "halted", reason, halted_by: deviceId });
-    this.placeTag(plan.tag, id);
+    this.placeTag(plan.tag, (own) => own.id === id);
+  }
+
+  /** A halt stands all the same. With failures from before a resume, this one may not be among those counted. */
+  private withdrawFailure(id: number): void {
+    const plan = this.plans.get(id);
+    if (plan.failures > plan.progress.failed) this.plans.save({ ...plan, failures: plan.failures - 1 });
   }
 
   private rolloutOf(deviceId: string): Assignment["rollout"] {
     const plan = this.plans.find(this.members.find(deviceId)?.rollout ?? null);
-    return plan ? { id: plan.id, image: plan.image, active: plan.state === "active", round: plan.round } : null;
+    if (!plan) return null;
+    const active = plan.state === "active" && inShare(plan, deviceId);
+    return { id: plan.id, image: plan.image, active, round: plan.round };
   }
 
-  private placeTag(tag: string, changed?: number): void {
+  private placeTag(tag: string, affected?: Affected): void {
     for (let cursor: string | null = ""; cursor !== null; ) {
       const page = this.core.status.page("all", { tag, limit: LIMITS.page, cursor });
-      this.place(page.devices, changed);
+      this.place(page.devices, affected);
       cursor = page.next;
     }
   }
 
-  /** Moves devices to the rollout that covers them. Those that move are told, and so are those of `changed`. */
-  private place(devices: DeviceView[], changed?: number): void {
+  /** Moves devices to the rollout that covers them. Those that move are told, and so are the `affected`. */
+  private place(devices: DeviceView[], affected?: Affected): void {
     const toTell: string[] = [];
     this.members.change((put) => {
       for (const device of devices) {
         const { id } = device;
         const before = this.members.find(id);
-        const plan = this.plans.covering(device);
+        const plan = this.plans.covering(device, before && hasTakenImage(before) ? before.rollout : undefined);
         const moves = before?.rollout !== plan?.id;
         if (moves) put(before, plan && { id, rollout: plan.id, state: "pending", detail: null, heard: 0 });
-        if (moves || (plan && plan.id === changed)) toTell.push(id);
+        if (moves || (plan && affected?.(plan, id))) toTell.push(id);
       }
     });
     this.outbox.add(toTell);

@@ -48,6 +48,28 @@ test("a rollout takes a stable share of its tag, which only grows as the percent
   expect(await offered()).toHaveLength(40);
 });
 
+test("a smaller share keeps the devices that took the image in its progress, and offers them nothing", async () => {
+  const { devices, becomes, change, offered } = await setUp(4, { max_failures: 2 });
+  const [updated, downloading, failed] = devices;
+  await updated.beat({ version: "2.0.0" });
+  await ota(downloading);
+  await failed.beat({ firmware_failed: "2.0.0" });
+  const taken = { updated: 1, downloading: 1, failed: 1 };
+  await becomes({ progress: { total: 4, ...taken } });
+
+  expect((await change({ percent: 0 })).progress).toMatchObject({ total: 3, pending: 0, ...taken });
+  expect(await offered()).toEqual([]);
+  await change({ percent: 100 });
+  expect(await offered()).toEqual([downloading.id, devices[3].id]);
+
+  await change({ percent: 0 });
+  await updated.beat({ version: "1.0.0" });
+  await becomes({ state: "halted", progress: { total: 3, failed: 2 } });
+  await change({ state: "active", retry: true });
+  await becomes({ progress: { total: 1, downloading: 1 } });
+  expect(await offered()).toEqual([]);
+});
+
 test("a rollout reaches more devices than one batch holds", async () => {
   const { offered } = await setUp(105);
   await eventually(async () => expect(await offered()).toHaveLength(105));
@@ -158,6 +180,57 @@ describe("it halts itself with an alert when a device", () => {
       expect(await failureAlerts(devices[0])).toEqual([expect.stringContaining(`Rollout ${started.id} has halted`)]),
     );
   });
+});
+
+describe("a device that goes offline during its download", () => {
+  async function cutOff(plan) {
+    const clock = stopClock();
+    const rollout = await setUp(2, plan);
+    await ota(rollout.devices[0]);
+    clock.pass(500);
+    await rollout.devices[0].ringAlarm();
+    await rollout.becomes({ progress: { failed: 1 } });
+    await rollout.devices[0].evict();
+    return rollout;
+  }
+
+  test("and returns without a restart is offered the image again, and no longer counts as failed", async () => {
+    const { devices, becomes } = await cutOff({ max_failures: 2 });
+    expect((await devices[0].beat({ version: "1.0.0", uptime: 1000 })).firmware).toMatchObject({ version: "2.0.0" });
+    await becomes({ progress: { failed: 0, pending: 2 } });
+    await devices[1].beat({ firmware_failed: "2.0.0" });
+    await becomes({ state: "active", progress: { failed: 1 } });
+  });
+
+  test("leaves a halt standing, and needs no retry after it", async () => {
+    const { devices, becomes, change } = await cutOff();
+    await devices[0].beat({ uptime: 1000 });
+    await becomes({ state: "halted", progress: { failed: 0 } });
+    await change({ state: "active" });
+    expect(await offerTo(devices[0])).toBe("2.0.0");
+  });
+
+  test.each([
+    ["has restarted", [{ uptime: 20 }, { uptime: 21 }]],
+    ["does not tell whether it has", [{ version: "1.0.0" }]],
+    ["has refused the image", Array(2).fill({ uptime: 1000, firmware_failed: "2.0.0" })],
+  ])("stays failed if it %s", async (_, beats) => {
+    const { devices } = await cutOff({ max_failures: 2 });
+    for (const beat of beats) await devices[0].beat(beat);
+    expect((await devices[0].get("/firmware")).state).toBe("failed");
+  });
+});
+
+test("one device that drops out twice after its update is one failure", async () => {
+  const clock = stopClock();
+  const { devices, becomes } = await setUp(1, { max_failures: 2 });
+  for (let time = 0; time < 2; time++) {
+    await devices[0].beat({ version: "2.0.0" });
+    await becomes({ progress: { updated: 1 } });
+    clock.pass(500);
+    await devices[0].ringAlarm();
+    await becomes({ state: "active", progress: { failed: 1 } });
+  }
 });
 
 test("silence before the download, or long after the update, is not the firmware's fault", async () => {
