@@ -37,8 +37,8 @@ export class Settings {
     const declaration = this.declaration.get() ?? null;
     const applied_version = this.core.vitals.current.heartbeat?.config_version ?? null;
     if (reveal || role === "device" || !declaration) return { values, version, applied_version, declaration };
-    const secrets = new Set(declaration.filter(({ secret }) => secret).map(({ name }) => name));
-    const masked = (name: string, value: string): string => (secrets.has(name) && value !== "" ? MASK : value);
+    const masked = (name: string, value: string): string =>
+      this.declared(name)?.secret && value !== "" ? MASK : value;
     return {
       values: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, masked(name, value)])),
       version,

@@ -215,6 +215,13 @@ describe("with a declaration", () => {
   });
 });
 
+test("a secret that was stored in another case than it is declared in is masked too", async () => {
+  const device = await setUp();
+  await device.patch({ API_KEY: "hunter2" });
+  const { values } = await api("PUT", `${device.path}/config/declaration`, { json: DECLARATION });
+  expect(values).toEqual({ API_KEY: "********" });
+});
+
 describe("an import", () => {
   test("ignores unknown names and rejects each bad value alone", async () => {
     const device = await setUp(DECLARATION);
