@@ -13,11 +13,13 @@ import { pageOf } from "../../model/fields.ts";
 import type { HeartbeatReply } from "../../model/heartbeat.ts";
 import { cutText } from "../../model/text.ts";
 import { HOUR, iso, SECOND } from "../../model/time.ts";
+import type { Database } from "../../storage/database.ts";
 import { Document } from "../../storage/document.ts";
 import { migrate } from "../../storage/schema.ts";
 import type { Core } from "../core.ts";
 import type { Keyspace } from "../keyspace/index.ts";
 
+const DOCUMENT = "commands";
 const MIGRATIONS = [["CREATE TABLE commands (id INTEGER PRIMARY KEY, command TEXT NOT NULL)"]];
 
 /** All that a heartbeat has to read. An expired command leaves it at the next write, so expiry needs no alarm. */
@@ -30,6 +32,18 @@ function handedOver({ id, name, args }: DeviceCommand): HeartbeatReply["commands
   return { id, name, args };
 }
 
+/** In a restored database: a waiting command may have run since the backup, and the device may have seen higher ids. */
+export function retireCommands(database: Database, seenId: number, now: number): void {
+  const document = new Document<Queue>(database, DOCUMENT);
+  const { lastId = 0, open = [] } = document.get() ?? {};
+  if (lastId === 0 && seenId === 0) return;
+  migrate(database, "commands", MIGRATIONS);
+  const expire =
+    "UPDATE commands SET command = json_set(command, '$.expires_at', ?, '$.state', 'expired') WHERE id = ?";
+  for (const { id, expiresAt } of open) if (expiresAt > now) database.run(expire, iso(now), id);
+  document.set({ lastId: Math.max(lastId, seenId), open: [] });
+}
+
 /** Commands for the device. Each is handed over again and again until it has a result or expires. */
 export class Commands {
   private readonly document: Document<Queue>;
@@ -38,7 +52,7 @@ export class Commands {
     private readonly core: Core,
     private readonly keyspace: Keyspace,
   ) {
-    this.document = new Document(core.database, "commands");
+    this.document = new Document(core.database, DOCUMENT);
     core.heartbeats.replying.add((visit) => ({ commands: this.handOver(visit) }));
   }
 
@@ -111,16 +125,6 @@ export class Commands {
   cancel(id: number): DeviceCommand {
     const command = this.get(id);
     return isOpen(command) ? this.close({ ...command, state: "expired", expires_at: iso(this.core.now()) }) : command;
-  }
-
-  /** After a restore: a waiting command may have run since the backup, and the device may have seen higher ids. */
-  takeOver(seenId: number): void {
-    this.core.database.transaction(() => {
-      for (const { id } of this.queue.open) this.cancel(id);
-      if (seenId <= this.lastId) return;
-      migrate(this.core.database, "commands", MIGRATIONS);
-      this.document.set({ lastId: seenId, open: [] });
-    });
   }
 
   private get queue(): Queue {

@@ -1,5 +1,6 @@
 import type { Standing } from "../../model/firmware.ts";
 import { SECOND } from "../../model/time.ts";
+import type { Database } from "../../storage/database.ts";
 import { Document } from "../../storage/document.ts";
 import { backOff, CONFIRMED, type Retry } from "../../storage/retry.ts";
 import type { Task } from "../../storage/scheduler.ts";
@@ -11,14 +12,19 @@ interface Outbox extends Retry {
   alert: string | null;
 }
 
+const DOCUMENT = "rollout_standing";
 const FIRST_RETRY = 5 * SECOND;
+
+export function forgetStanding(database: Database): void {
+  new Document(database, DOCUMENT).delete();
+}
 
 /** Tells the fleet how this device is doing in its rollout, until the fleet confirms. */
 export class Standings implements Task {
   private readonly document: Document<Outbox>;
 
   constructor(private readonly core: Core) {
-    this.document = new Document(core.database, "rollout_standing");
+    this.document = new Document(core.database, DOCUMENT);
     core.scheduler.add(this);
   }
 
@@ -35,10 +41,6 @@ export class Standings implements Task {
     this.document.set({ standing, alert: waiting, ...(sends ? backOff(0, FIRST_RETRY, this.core.now()) : CONFIRMED) });
     if (sends) this.core.scheduler.background(() => this.send());
     return standing;
-  }
-
-  forget(): void {
-    this.document.delete();
   }
 
   due(): number | null {

@@ -13,12 +13,14 @@ import {
 import type { Heartbeat, HeartbeatReply } from "../../model/heartbeat.ts";
 import { DAY, MINUTE, SECOND } from "../../model/time.ts";
 import { sameVersion } from "../../model/versions.ts";
+import type { Database } from "../../storage/database.ts";
 import { Document } from "../../storage/document.ts";
 import type { Core } from "../core.ts";
 import type { VitalSigns } from "../vitals.ts";
-import { Standings } from "./standings.ts";
+import { forgetStanding, Standings } from "./standings.ts";
 import { type Attempt, chipMismatch, type Orders, type Running, type Verdict, verdictOf } from "./update-state.ts";
 
+const DOCUMENT = "firmware";
 const NO_ORDERS: Orders = { pin: null, assignment: { revision: 0, rollout: null }, attempt: null, passed: 0 };
 const OTA_PATH = "/v1/devices/self/ota";
 /** A device that falls silent within this time of its update, or two periods, is taken to have died of it. */
@@ -27,13 +29,25 @@ const PROBATION = 15 * MINUTE;
 const ROLLBACK_WITHIN = DAY;
 const MOST_DOWNLOADS = 5;
 
+/** In a restored database: this Roost has its own rollouts, and an update that was under way is long over. */
+export function retireUpdate(database: Database): void {
+  const document = new Document<Orders>(database, DOCUMENT);
+  const { pin, attempt } = document.get() ?? NO_ORDERS;
+  forgetStanding(database);
+  document.set({
+    ...NO_ORDERS,
+    pin,
+    attempt: attempt?.state === "failed" ? { ...attempt, silentInBoot: undefined } : null,
+  });
+}
+
 /** Which firmware the device should run, and how its update is going. */
 export class Updates {
   private readonly document: Document<Orders>;
   private readonly standings: Standings;
 
   constructor(private readonly core: Core) {
-    this.document = new Document(core.database, "firmware");
+    this.document = new Document(core.database, DOCUMENT);
     this.standings = new Standings(core);
     core.heartbeats.received.add((beat, before) => this.heard(beat, before));
     core.heartbeats.replying.add(() => ({ firmware: this.offer() }));
@@ -99,13 +113,6 @@ export class Updates {
     if (own && takes && verdict.state === "pending") this.note(verdict.image, "downloading", running.version);
     if (own && takes && verdict.state === "downloading" && !this.mayTakeAgain(verdict.image)) return null;
     return verdict.image;
-  }
-
-  /** After a restore: this Roost has its own rollouts, and an update that was under way is long over. */
-  takeOver(): void {
-    const { pin, attempt } = this.orders;
-    this.standings.forget();
-    this.document.set({ ...NO_ORDERS, pin, attempt: attempt?.state === "failed" ? attempt : null });
   }
 
   /** Has the fleet send the rollout again and note the pin, whose image it may lack. Gives warnings. */

@@ -6,7 +6,7 @@ import { handleOf } from "../../../src/model/tokens.ts";
 import { failWrites } from "../../support/faults.ts";
 import { addImage } from "../../support/firmware.ts";
 import { connect } from "../../support/resp-socket.ts";
-import { addDevice, api, eventually, refusal, request, stopClock } from "../../support/worker.ts";
+import { addDevice, api, eventually, fleetStub, refusal, request, stopClock } from "../../support/worker.ts";
 
 const redis = async ({ path }, ...json) => (await api("POST", `${path}/redis`, { json })).result;
 const backUp = async ({ path }) => Buffer.from(await (await request("GET", `${path}/backup`)).arrayBuffer()).toString();
@@ -197,6 +197,52 @@ test("a restore that storage refuses halfway leaves the data as it was", async (
     "storage_failed",
   );
   expect([await redis(device, "GET", "greeting"), await leftovers(device)]).toEqual(["newer", []]);
+});
+
+describe("a restore whose Worker is stopped once the tables are exchanged", () => {
+  async function interrupted() {
+    const clock = stopClock();
+    const tag = crypto.randomUUID();
+    const [device, image] = [await addDevice({ name: "Before", tags: [tag], period: 9000 }), await addImage()];
+    const { id } = await api("POST", "/v1/rollouts", { json: { ...image.release, tag } });
+    await api("POST", `${device.path}/commands`, { json: { name: "wipe" } });
+    const file = await backUp(device);
+    await api("DELETE", `/v1/rollouts/${id}`);
+    await api("PATCH", device.path, { json: { name: "After" } });
+    const approach = { credential: { kind: "admin" }, right: "admin", origin: { address: null } };
+    const taken = await device.stub().call(approach, "backup.take", [new Response(file).body, { part: 0 }, false]);
+    expect(taken.value.done).toBe(true);
+    return { clock, device, listed: async () => (await api("GET", `/v1/status?q=${device.id}`)).devices[0].name };
+  }
+
+  test("hands over no old command or image, and is finished by the alarm within seconds", async () => {
+    const { clock, device, listed } = await interrupted();
+    expect(await device.beat()).toMatchObject({ commands: [], firmware: null });
+    expect(await device.get("/commands/1")).toMatchObject({ name: "wipe", state: "expired" });
+    clock.pass(10);
+    await device.ringAlarm();
+    await eventually(async () => expect(await listed()).toBe("Before"));
+  });
+
+  test("is finished before another one begins, which may fail", async () => {
+    const { device, listed } = await interrupted();
+    expect((await refusal("POST", `${device.path}/restore`, { body: "no backup" })).code).toBe("invalid_backup");
+    expect(await listed()).toBe("Before");
+  });
+});
+
+test("while the fleet fails, finishing a restore again undoes no later heartbeat", async () => {
+  const clock = stopClock();
+  const [source, target, image] = [await furnished(), await addDevice(), await addImage()];
+  await api("PUT", `${source.path}/firmware`, { json: image.release });
+  const body = await backUp(source);
+  const cure = await failWrites(fleetStub, "pins");
+  expect((await refusal("POST", `${target.path}/restore`, { body })).status).toBe(503);
+  await cure();
+  await target.beat({ rssi: -40 });
+  clock.pass(60);
+  expect(await target.ringAlarm()).toBe(true);
+  expect((await target.get()).heartbeat).toMatchObject({ rssi: -40 });
 });
 
 describe("an upload in parts", () => {

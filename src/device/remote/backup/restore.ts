@@ -10,20 +10,22 @@ import {
   type Place,
 } from "../../../model/backup-file.ts";
 import { RoostError } from "../../../model/errors.ts";
-import { MINUTE } from "../../../model/time.ts";
+import { MINUTE, SECOND } from "../../../model/time.ts";
 import { Database } from "../../../storage/database.ts";
 import { Document } from "../../../storage/document.ts";
 import type { Task } from "../../../storage/scheduler.ts";
 import type { Core } from "../../core.ts";
 import type { VitalSigns } from "../../vitals.ts";
-import type { Commands } from "../commands.ts";
+import { type Commands, retireCommands } from "../commands.ts";
 import type { SettingKeys } from "../setting-keys.ts";
-import type { Updates } from "../updates.ts";
+import { retireUpdate, type Updates } from "../updates.ts";
 import { adoptStaged, dropStaged, type StagedTable, stageRows, stageTable } from "./staging.ts";
 
 const DOCUMENT = "restore_under_way";
 /** How long an upload may rest between its parts. */
 const PATIENCE = 15 * MINUTE;
+/** How long the Worker has to call `finish`. It is stopped if its client hangs up. */
+const FINISH_WITHIN = 10 * SECOND;
 
 interface Progress {
   upload: string;
@@ -38,7 +40,9 @@ interface Progress {
   tables: StagedTable[];
   rows: number;
   /** Set once the tables are replaced: what was known of the device in the field before that. */
-  replaced?: { configVersion: number; commandId: number; vitals: VitalSigns };
+  replaced?: { configVersion: number; vitals: VitalSigns };
+  /** Only the fleet has yet to hear of the restored device. */
+  fitted?: boolean;
 }
 
 interface Parts {
@@ -63,6 +67,8 @@ export class Restore implements Task {
   async take(body: ReadableStream<Uint8Array>, query: RestoreQuery, made: boolean): Promise<RestoreResult> {
     const { core } = this;
     try {
+      // A new upload takes the place of the last one's record, and may yet fail.
+      if (this.document.get()?.replaced) await this.finish();
       const progress = this.resume(query, made);
       try {
         return await this.read(body, progress, query.upload !== undefined);
@@ -83,16 +89,18 @@ export class Restore implements Task {
     const progress = this.document.get();
     if (!progress?.replaced || !progress.source) return [];
     const { source, replaced } = progress;
-    this.document.set({ ...progress, until: core.now() + MINUTE });
-    parts.keys.takeOver(source.id, replaced.configVersion);
+    const retried = { ...progress, until: core.now() + MINUTE };
+    this.document.set(retried);
     const { id } = core.identity.profile;
     const renamed = source.id.toLowerCase() !== id.toLowerCase();
-    core.database.transaction(() => {
-      parts.commands.takeOver(replaced.commandId);
-      parts.updates.takeOver();
-      this.keepVitals(replaced.vitals, renamed);
-      core.reports.restart();
-    });
+    if (!progress.fitted) {
+      parts.keys.takeOver(source.id, replaced.configVersion);
+      core.database.transaction(() => {
+        this.keepVitals(replaced.vitals, renamed);
+        core.reports.restart();
+        this.document.set({ ...retried, fitted: true });
+      });
+    }
     await core.reports.deliver();
     const warnings = await parts.updates.rejoin();
     if (this.document.get()?.replaced) this.document.delete();
@@ -170,9 +178,14 @@ export class Restore implements Task {
     const own = core.identity.profile.id;
     // Firmware spells its keys as the id was first spelled, whatever the case of the address that brings it back.
     const id = progress.made && own.toLowerCase() === source.id.toLowerCase() ? source.id : own;
-    const next = { ...progress, place: reader.place, reading: done, until: core.now() + PATIENCE };
+    const next = {
+      ...progress,
+      place: reader.place,
+      reading: done,
+      until: core.now() + (done ? FINISH_WITHIN : PATIENCE),
+    };
+    this.document.set(next);
     if (done) this.replace(next, source.id, id);
-    else this.document.set(next);
     const { taken_at, keysMissing } = source;
     return { done, id, source: source.id, taken_at, rows, token_keys_missing: keysMissing, warnings: [] };
   }
@@ -199,15 +212,16 @@ export class Restore implements Task {
   /** Nothing is awaited in here, so no request sees the device without its parts or with half of its tables. */
   private replace(progress: Progress, sourceId: string, id: string): void {
     const { core, parts } = this;
-    const replaced = {
-      configVersion: parts.keys.version,
-      commandId: parts.commands.lastId,
-      vitals: core.vitals.current,
-    };
+    const replaced = { configVersion: parts.keys.version, vitals: core.vitals.current };
+    const commandId = parts.commands.lastId;
+    core.scheduler.settle();
     core.reload();
     const database = new Database(core.state.storage);
     database.transaction(() => {
       adoptStaged(database, progress.tables, sourceId, id);
+      // These cannot wait for `finish`: a heartbeat before it would be handed the backup's commands and image.
+      retireCommands(database, commandId, core.now());
+      retireUpdate(database);
       new Document<Progress>(database, DOCUMENT).set({ ...progress, tables: [], replaced });
     });
   }
