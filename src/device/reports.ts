@@ -2,7 +2,7 @@ import type { FleetOperations } from "../fleet/fleet.ts";
 import type { DeviceView } from "../model/device.ts";
 import { messageOf } from "../model/errors.ts";
 import type { Ask } from "../model/operations.ts";
-import { SECOND } from "../model/time.ts";
+import { MINUTE, SECOND } from "../model/time.ts";
 import type { Database } from "../storage/database.ts";
 import { Document } from "../storage/document.ts";
 import { backOff, CONFIRMED, type Retry } from "../storage/retry.ts";
@@ -14,14 +14,18 @@ interface Outbox extends Retry {
   version: number;
   /** The last event that the fleet has confirmed. */
   eventSeq: number;
+  /** Set once the fleet has been asked to remove the device. If it still exists then, it joins again. */
+  rejoinAt?: number;
 }
 
 const FIRST_RETRY = 2 * SECOND;
+const REJOIN_AFTER = MINUTE;
 
 /** Tells the Fleet object about this device. A report carries the whole state, so any one heals what was lost. */
 export class Reports implements Task {
   private readonly document: Document<Outbox>;
   private queued: Promise<void> | undefined;
+  private removals = 0;
 
   constructor(
     private readonly database: Database,
@@ -42,9 +46,23 @@ export class Reports implements Task {
 
   /** Starts afresh for a new or restored device: its past events are not announced. */
   restart(): void {
-    const incarnation = Math.max(this.now(), this.outbox.incarnation + 1);
-    this.document.set({ incarnation, version: 0, eventSeq: this.events.lastSeq, ...CONFIRMED });
-    this.changed();
+    this.begin(this.events.lastSeq);
+  }
+
+  /** Takes the device off the fleet's lists. If the erasing that should follow is cut short, it shows there again. */
+  async leave(id: string): Promise<void> {
+    try {
+      this.document.set({ ...this.outbox, rejoinAt: this.now() + REJOIN_AFTER });
+      this.scheduler.settle();
+    } catch {
+      // Erasing a device is a way out of full storage.
+    }
+    this.removals++;
+    try {
+      await this.fleet("status.remove", id, this.outbox.incarnation);
+    } finally {
+      this.removals--;
+    }
   }
 
   /** Reports at once, and again until the fleet confirms. */
@@ -72,12 +90,27 @@ export class Reports implements Task {
   }
 
   due(): number | null {
-    return this.outbox.retryAt;
+    const { retryAt, rejoinAt } = this.outbox;
+    return rejoinAt === undefined ? retryAt : Math.min(rejoinAt, retryAt ?? rejoinAt);
   }
 
   wake(): void {
     const { outbox } = this;
-    this.document.set({ ...outbox, ...backOff(outbox.attempts + 1, FIRST_RETRY, this.now()) });
+    const now = this.now();
+    if (outbox.rejoinAt === undefined || outbox.rejoinAt > now) {
+      this.document.set({ ...outbox, ...backOff(outbox.attempts + 1, FIRST_RETRY, now) });
+      this.send();
+    } else if (this.removals > 0) {
+      this.document.set({ ...outbox, rejoinAt: now + REJOIN_AFTER });
+    } else {
+      this.begin(outbox.eventSeq);
+    }
+  }
+
+  /** The fleet takes a higher incarnation for a new device, also if it has removed the old one. */
+  private begin(eventSeq: number): void {
+    const incarnation = Math.max(this.now(), this.outbox.incarnation + 1);
+    this.document.set({ incarnation, version: 1, eventSeq, ...backOff(0, FIRST_RETRY, this.now()) });
     this.send();
   }
 

@@ -1,5 +1,5 @@
 import { messageOf } from "../model/errors.ts";
-import { SECOND } from "../model/time.ts";
+import { MINUTE, SECOND } from "../model/time.ts";
 import type { Database } from "./database.ts";
 
 /** Work that an object does at a time, with nobody asking. */
@@ -11,6 +11,18 @@ export interface Task {
 }
 
 const RETRY_AFTER_FAILURE = 30 * SECOND;
+/** Long, since data that a newer release wrote stays closed until someone upgrades, and each try costs a row. */
+const RETRY_WHILE_CLOSED = 15 * MINUTE;
+
+/** An object's alarm handler. If the object cannot be opened, the platform would try six times and then never. */
+export async function ringAlarm(storage: DurableObjectStorage, open: () => Scheduler | undefined): Promise<void> {
+  try {
+    open()?.ring();
+  } catch (cause) {
+    console.error(`An object could not be opened for its alarm, which will ring again: ${messageOf(cause)}`);
+    await storage.setAlarm(Date.now() + RETRY_WHILE_CLOSED);
+  }
+}
 
 /** Shares an object's one alarm among its tasks, and sets it as rarely as it can: each time is a row written. */
 export class Scheduler {
@@ -46,7 +58,7 @@ export class Scheduler {
     if (sooner || (mayPostpone && muchLater)) this.arm(wanted);
   }
 
-  /** The alarm handler. The platform gives up after six failures, so a task's failure is handled here. */
+  /** Wakes the tasks that are due. One that fails rests, and holds up no other. */
   ring(): void {
     this.armed = null;
     for (const task of this.tasks.keys()) {

@@ -1,3 +1,4 @@
+import { runInDurableObject } from "cloudflare:test";
 import { expect, test } from "vitest";
 import { failWrites } from "../support/faults.ts";
 import { addDevice, api, eventually, fleetStub, refusal, stopClock } from "../support/worker.ts";
@@ -58,4 +59,23 @@ test("a deletion that the fleet cannot store leaves the device whole", async () 
   expect((await refusal("DELETE", device.path)).status).toBe(503);
   await cure();
   await device.beat();
+});
+
+test("a device that outlives its removal from the fleet is listed again", async () => {
+  const clock = stopClock();
+  const device = await addDevice();
+  const listed = async () => (await api("GET", `/v1/status?q=${device.id}`)).devices;
+  await runInDurableObject(device.stub(), ({ assembled }) => assembled.core.reports.leave(device.id));
+  await device.evict();
+  expect(await listed()).toEqual([]);
+  clock.pass(60);
+  await device.ringAlarm();
+  await eventually(async () => expect(await listed()).toMatchObject([{ id: device.id }]));
+});
+
+test("a device whose storage is full can be deleted", async () => {
+  const device = await addDevice();
+  await failWrites(device.stub, "documents");
+  await api("DELETE", device.path);
+  expect((await refusal("GET", device.path)).status).toBe(404);
 });
