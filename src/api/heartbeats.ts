@@ -8,7 +8,7 @@ import {
   statusDocumentSchema,
 } from "../model/heartbeat.ts";
 import { parseHeartbeat } from "../model/parse-heartbeat.ts";
-import { decodeText, formFields } from "../model/text.ts";
+import { decode, formFields, formIsGuessed } from "../model/text.ts";
 import { readBytes } from "./body.ts";
 import { deviceRoute, type Route } from "./route.ts";
 
@@ -24,12 +24,17 @@ async function multipartFields(bytes: Uint8Array, type: string): Promise<[string
 
 async function heartbeatOf(request: Request): Promise<Heartbeat> {
   const mark = request.url.indexOf("?");
-  const query = mark < 0 ? [] : formFields(request.url.slice(mark + 1));
+  const search = mark < 0 ? "" : request.url.slice(mark + 1);
+  const query = formFields(search);
   const bytes = await readBytes(request);
-  const text = decodeText(bytes);
+  const { text, guessed } = decode(bytes);
   const type = request.headers.get("Content-Type") ?? "";
-  if (!/^multipart\//i.test(type) || !text.startsWith("--")) return parseHeartbeat(text, query);
-  return parseHeartbeat("", [...query, ...(await multipartFields(bytes, type))]);
+  const multipart = /^multipart\//i.test(type) && text.startsWith("--");
+  const beat = multipart
+    ? parseHeartbeat("", [...query, ...(await multipartFields(bytes, type))])
+    : parseHeartbeat(text, query);
+  if ((guessed && !multipart) || formIsGuessed(search)) beat.guessed = true;
+  return beat;
 }
 
 export const heartbeatRoutes: Route[] = [

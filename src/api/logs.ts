@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { textOf } from "../model/json.ts";
-import { LIMITS } from "../model/limits.ts";
 import { LEVELS, logBodySchema, logPageSchema, logQuery, logReceiptSchema } from "../model/logs.ts";
 import { levelOf, parseLogs } from "../model/parse-logs.ts";
-import { readText } from "./body.ts";
+import { decode, GUESSED_ENCODING } from "../model/text.ts";
+import { readBytes } from "./body.ts";
 import { followLogs } from "./log-follow.ts";
 import { deviceRoute, type Route } from "./route.ts";
+import { withWarnings } from "./warnings.ts";
 
 const tag = "Logs";
 
@@ -26,9 +27,10 @@ export const logRoutes: Route[] = [
     rawBody: { "application/json": logBodySchema, "text/plain": z.string() },
     reply: logReceiptSchema,
     handle: async ({ c, device, query }) => {
-      const { lines, warnings } = parseLogs(await readText(c.req.raw), query);
+      const { text, guessed } = decode(await readBytes(c.req.raw));
+      const { lines, warnings } = parseLogs(text, query);
       const receipt = { stored: lines.length, last_seq: await device.ask("logs.append", lines) };
-      return warnings.length > 0 ? { ...receipt, warnings: warnings.slice(0, LIMITS.warnings) } : receipt;
+      return withWarnings(receipt, guessed ? [GUESSED_ENCODING, ...warnings] : warnings);
     },
   }),
   deviceRoute({

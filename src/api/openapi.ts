@@ -3,7 +3,7 @@ import { OpenAPIHono, type RouteConfig } from "@hono/zod-openapi";
 import { z } from "zod";
 import { version } from "../../package.json";
 import { WHO_HOLDS } from "../model/access.ts";
-import { errorSchema } from "../model/fields.ts";
+import { errorSchema, warnings } from "../model/fields.ts";
 import type { FleetAccess } from "./gate.ts";
 import type { Method, Route } from "./route.ts";
 import { ROUTES } from "./routes.ts";
@@ -31,7 +31,8 @@ function entryOf(route: Route, method: Method): RouteConfig {
   const names = Array.from(path.matchAll(/\{(\w+)\}/g), ([, name]) => name);
   const body = method === "get" ? {} : contentOf({ "application/json": route.body, ...route.rawBody });
   const raw = Object.fromEntries((route.rawReply ?? []).map((type) => [type, z.string()]));
-  const reply = contentOf({ "application/json": route.reply, ...raw });
+  const json = route.body ? route.reply?.and(z.object({ warnings })) : route.reply;
+  const reply = contentOf({ "application/json": json, ...raw });
   const tokens = Object.keys(SECURITY_SCHEMES).map((name) => ({ [name]: [] }));
   return {
     method,

@@ -10,6 +10,7 @@ import type { Caller } from "./caller.ts";
 import { readFormOrJson } from "./form-or-json.ts";
 import { admitToDevice, admitToFleet, type FleetAccess } from "./gate.ts";
 import { type DeviceLink, fleetOf } from "./objects.ts";
+import { withWarnings } from "./warnings.ts";
 
 export type ApiContext = Context<{ Bindings: Env }>;
 export type Method = "get" | "post" | "put" | "patch" | "delete";
@@ -46,6 +47,8 @@ interface Input<Query, Body> {
   query: Query;
   body: Body;
   fleet: Ask<FleetOperations>;
+  /** About the body. They are added to the reply. */
+  warnings?: string[];
 }
 
 type Answer<Reply> = NoInfer<Reply | Written<Reply>> | Response;
@@ -62,16 +65,19 @@ async function inputOf<Query, Body>(
   // A form sends its unset fields as empty.
   const given = route.query && Object.fromEntries(Object.entries(c.req.query()).filter(([, value]) => value !== ""));
   const query = route.query && check<Query>(route.query, given, "query");
-  const body = route.body && check(route.body, await readFormOrJson(c.req.raw), "body");
+  const sent = route.body && (await readFormOrJson(c.req.raw));
+  const body = route.body && check(route.body, sent?.value, "body");
+  const fleet = fleetOf(c.env, !changesSomething(c, route));
   // Without a schema, the type is inferred as undefined.
-  return { c, query: query as Query, body: body as Body, fleet: fleetOf(c.env, !changesSomething(c, route)) };
+  return { c, query: query as Query, body: body as Body, fleet, warnings: sent?.warnings };
 }
 
-function respond(reply: unknown, status = 200): Response {
+function respond(reply: unknown, status = 200, warnings?: string[]): Response {
   if (reply instanceof Response) return reply;
   if (status === 204) return new Response(null, { status });
   const headers = { "Content-Type": "application/json", "Cache-Control": "no-store" };
-  return new Response(isWritten(reply) ? reply.writtenJson : JSON.stringify(reply), { status, headers });
+  if (isWritten(reply)) return new Response(reply.writtenJson, { status, headers });
+  return new Response(JSON.stringify(warnings ? withWarnings(reply, warnings) : reply), { status, headers });
 }
 
 /** A route that is not about one device. */
@@ -86,7 +92,8 @@ export function fleetRoute<Query = undefined, Body = undefined, Reply = void>(
     scope: "fleet",
     async serve(c) {
       const caller = await admitToFleet(c, route.access, changesSomething(c, route));
-      return respond(await route.handle({ ...(await inputOf(c, route)), caller }), route.status);
+      const input = await inputOf(c, route);
+      return respond(await route.handle({ ...input, caller }), route.status, input.warnings);
     },
   };
 }
@@ -105,7 +112,8 @@ export function deviceRoute<Query = undefined, Body = undefined, Reply = void>(
     async serve(c) {
       const device = await admitToDevice(c, route.access, changesSomething(c, route));
       try {
-        return respond(await route.handle({ ...(await inputOf(c, route)), device }), route.status);
+        const input = await inputOf(c, route);
+        return respond(await route.handle({ ...input, device }), route.status, input.warnings);
       } finally {
         // A caller who may not be here gets that answer, and not one about the input.
         if (!device.asked) await device.ask("device.admit");

@@ -4,6 +4,7 @@ import { newEntries, type Seen } from "../model/document-log.ts";
 import { type Heartbeat, type HeartbeatReply, mergeHeartbeat, numbersOf } from "../model/heartbeat.ts";
 import { Hook } from "../model/hook.ts";
 import { LIMITS } from "../model/limits.ts";
+import { GUESSED_ENCODING } from "../model/text.ts";
 import { iso, SECOND } from "../model/time.ts";
 import type { Database } from "../storage/database.ts";
 import { Document } from "../storage/document.ts";
@@ -15,11 +16,11 @@ import type { VitalSigns, Vitals } from "./vitals.ts";
 
 const NOT_COUNTED = "Nothing was stored: only a token of role device gives a sign of life.";
 
-function warningsOf({ dropped }: Heartbeat): string[] {
+function warningsOf({ dropped, guessed }: Heartbeat): string[] {
   const warnings = dropped.slice(0, LIMITS.warnings).map(({ name, reason }) => `Dropped ${name}: ${reason}.`);
-  return dropped.length > LIMITS.warnings
-    ? [...warnings, `Dropped ${dropped.length - LIMITS.warnings} more.`]
-    : warnings;
+  if (dropped.length > LIMITS.warnings) warnings.push(`Dropped ${dropped.length - LIMITS.warnings} more.`);
+  if (guessed) warnings.push(GUESSED_ENCODING);
+  return warnings;
 }
 
 /** Takes a heartbeat in and builds its reply. */

@@ -22,7 +22,7 @@ const MESSAGES: Record<State, string> = {
 };
 
 /** What the open sockets of device tokens know. It outlives hibernation without costing a row. */
-export interface Link {
+export interface SocketSigns {
   connected: boolean;
   lastSeen: number | null;
 }
@@ -37,7 +37,7 @@ export interface PresenceView {
 
 /** Keeps a device's state in step with its signs of life and the clock. */
 export class Presence implements Task {
-  readonly links = new Hook<[], Link>();
+  readonly sockets = new Hook<[], SocketSigns>();
   /** Called for each sign of life that came with an address, after it is stored. */
   readonly seenAt = new Hook<[address: string, visit: Visit]>();
   readonly reportDue = new Hook<[]>();
@@ -107,7 +107,7 @@ export class Presence implements Task {
     if (current.state === "online") return due?.late ?? null;
     if (!due) return null;
     // A ping is answered without waking the object, so only looking again can show that the device is back.
-    const lookAgain = this.link().connected ? this.lookAgainAt() : null;
+    const lookAgain = this.socketSigns().connected ? this.lookAgainAt() : null;
     return current.state === "late" ? Math.min(due.offline, lookAgain ?? due.offline) : lookAgain;
   }
 
@@ -127,15 +127,14 @@ export class Presence implements Task {
     return since + step * (Math.floor(Math.max(0, this.lookedAt - since) / step) + 1);
   }
 
-  private link(): Link {
-    const links = this.links.call();
-    const lastSeen = Math.max(0, ...links.map((link) => link.lastSeen ?? 0));
-    return { connected: links.some((link) => link.connected), lastSeen: lastSeen || null };
+  private socketSigns(): SocketSigns {
+    const [signs = { connected: false, lastSeen: null }] = this.sockets.call();
+    return signs;
   }
 
   private latest(): { signs: VitalSigns; connected: boolean } {
     const { current } = this.vitals;
-    const { connected, lastSeen } = this.link();
+    const { connected, lastSeen } = this.socketSigns();
     const latest = Math.max(current.lastSeen ?? 0, this.heard, lastSeen ?? 0);
     return { signs: { ...current, lastSeen: latest || null }, connected };
   }

@@ -26,10 +26,10 @@ export function defineReportCommands(core: Core, keyspace: Keyspace): void {
     changes: true,
     syntax: "[json]",
     summary: "Gives a sign of life, and answers the heartbeat reply as JSON",
-    run: ([body = "", ...extra], visit) => {
+    run: ([body = "", ...extra], visit, guessed) => {
       if (extra.length > 0) throw invalid("a heartbeat is one argument: put its JSON in quotes");
       if (body.length > LIMITS.requestBytes) throw tooLarge("a heartbeat is limited to 64 KiB");
-      return JSON.stringify(core.heartbeats.take(visit, parseHeartbeat(body)));
+      return JSON.stringify(core.heartbeats.take(visit, { guessed, ...parseHeartbeat(body) }));
     },
   });
 

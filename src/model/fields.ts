@@ -42,6 +42,8 @@ export const position: z.ZodType<number> = numeric(z.number().int().min(0));
 export const pageQuery = z.object({ limit: limit(100), cursor: z.string().max(256).optional() });
 export const next = z.string().nullable().describe("The `cursor` of the next page, or null at the end");
 
+export const warnings = z.array(z.string()).optional().describe("What was left out or guessed, and why");
+
 export const errorSchema = z.object({ error: z.string(), code: z.string() }).meta({ id: "Error" });
 
 /** Cuts a page from rows that were fetched one past the limit. */

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { instant, limit, next, position, timestamp } from "./fields.ts";
+import { instant, limit, next, position, timestamp, warnings } from "./fields.ts";
 import { LIMITS, YEAR_SECONDS } from "./limits.ts";
 
 const text = z.string();
@@ -63,6 +63,8 @@ export interface Heartbeat {
   log: DocumentEntry[];
   /** The fields that were left out, each with the reason. */
   dropped: { name: string; reason: string }[];
+  /** Some of its text was read as Latin-1. */
+  guessed?: boolean;
 }
 
 export function emptyHeartbeat(): Heartbeat {
@@ -111,7 +113,7 @@ export const heartbeatReplySchema = z.object({
   config_version: number,
   commands: z.array(z.object({ id: number, name: text, args: z.unknown() })),
   firmware: z.object({ name: text, version: text, size: number, md5: text, sha256: text, url: text }).nullable(),
-  warnings: z.array(text).optional().describe("What was left out, and why"),
+  warnings,
 });
 export type HeartbeatReply = z.infer<typeof heartbeatReplySchema>;
 

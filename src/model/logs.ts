@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { limit, next, position, timestamp, word } from "./fields.ts";
+import { limit, next, position, timestamp, warnings, word } from "./fields.ts";
 import { LIMITS } from "./limits.ts";
 import { oneLine } from "./text.ts";
 
@@ -46,7 +46,7 @@ export const logBodySchema = z.union([postedLine, z.array(postedLine)]).describe
 export const logReceiptSchema = z.object({
   stored: z.number().int(),
   last_seq: z.number().int(),
-  warnings: z.array(z.string()).optional(),
+  warnings,
 });
 
 export const logQuery = z.object({

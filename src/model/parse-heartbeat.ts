@@ -5,7 +5,7 @@ import { type DocumentEntry, emptyHeartbeat, type Heartbeat, namedFieldsSchema }
 import { booleanOf, fieldsOf, isRecord, numberOf, parseFirmwareJson, textOf } from "./json.ts";
 import { LIMITS } from "./limits.ts";
 import { clockTime, millisOf } from "./parse-logs.ts";
-import { cutText, formFields } from "./text.ts";
+import { cutText, formFields, formIsGuessed } from "./text.ts";
 
 type Field = [name: string, value: unknown];
 
@@ -142,8 +142,10 @@ export function parseHeartbeat(body: string, more: Field[] = []): Heartbeat {
     if (!isRecord(value)) throw invalid("A heartbeat is a JSON object, a form, or empty. This one is a list.");
     fields = Object.entries(value);
     for (const name of lost) note(beat, name, "it is cut off, or its quotes or commas are wrong");
-  } else if (text.includes("=")) fields = formFields(text);
-  else if (text !== "") note(beat, "the body", "it is neither a JSON object nor a form");
+  } else if (text.includes("=")) {
+    fields = formFields(text);
+    if (formIsGuessed(text)) beat.guessed = true;
+  } else if (text !== "") note(beat, "the body", "it is neither a JSON object nor a form");
   for (const field of [...more, ...fields]) readField(beat, field);
   return beat;
 }

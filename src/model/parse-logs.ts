@@ -2,7 +2,7 @@ import { salvageJson } from "./broken-json.ts";
 import { invalid } from "./errors.ts";
 import { fieldsOf, isRecord, numberOf, textOf } from "./json.ts";
 import type { Level, LogLine } from "./logs.ts";
-import { formFields } from "./text.ts";
+import { formFields, formIsGuessed, GUESSED_ENCODING } from "./text.ts";
 import { instantOf, MILLIS_WRAP } from "./time.ts";
 
 const LEVEL_WORDS: [RegExp, Level][] = [
@@ -81,6 +81,7 @@ function structuredItems(text: string, lines: string[], warnings: string[]): unk
     });
   }
   const isForm = lines.length === 1 && /^(?:(?:level|type|local_time|time)=[^&]*&)*message=/i.test(text);
+  if (isForm && formIsGuessed(text)) warnings.push(GUESSED_ENCODING);
   return isForm ? [Object.fromEntries(formFields(text))] : undefined;
 }
 

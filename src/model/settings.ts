@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { flag, numeric } from "./fields.ts";
+import { flag, numeric, warnings } from "./fields.ts";
 import { isRecord, textOf } from "./json.ts";
 import { KIB, LIMITS } from "./limits.ts";
 
@@ -96,6 +96,6 @@ export const importResultSchema = z.object({
   rejected: z.array(z.object({ name: z.string(), reason: z.string() })),
   ignored: z.array(z.string()),
   version: z.number().int(),
-  warnings: z.array(z.string()).optional(),
+  warnings,
 });
 export type ImportResult = z.infer<typeof importResultSchema>;

@@ -35,15 +35,31 @@ function decodeMixed(bytes: Uint8Array): string {
   return text;
 }
 
+/** Bytes do not say which code page they are in, so GBK or Windows-1251 comes out as Western letters. */
+export const GUESSED_ENCODING =
+  "Some text is not UTF-8, and was read as Latin-1. If letters came out wrong, send UTF-8.";
+
+export interface Decoded {
+  text: string;
+  /** Some of it was read as Latin-1. */
+  guessed: boolean;
+}
+
 /** Reads UTF-8, UTF-16 or Latin-1, without a byte-order mark or the NULs that end a C string. */
-export function decodeText(bytes: Uint8Array): string {
+export function decode(bytes: Uint8Array): Decoded {
   const wide = utf16Of(bytes);
-  let text: string;
   try {
-    text = (wide ? new TextDecoder(wide) : utf8).decode(bytes);
+    return { text: withoutTerminator((wide ? new TextDecoder(wide) : utf8).decode(bytes)), guessed: false };
   } catch {
-    text = decodeMixed(bytes);
+    return { text: withoutTerminator(decodeMixed(bytes)), guessed: true };
   }
+}
+
+export function decodeText(bytes: Uint8Array): string {
+  return decode(bytes).text;
+}
+
+function withoutTerminator(text: string): string {
   if (!text.includes("\0")) return text;
   let end = text.length;
   while (end > 0 && "\0\r\n".includes(text.charAt(end - 1))) end--;
@@ -67,9 +83,21 @@ export function oneLine(text: string): string {
   });
 }
 
+const ESCAPES = /(?:%[0-9a-f]{2})+/gi;
+
+/** Whether `formFields` reads some of this form's escapes as Latin-1. */
+export function formIsGuessed(form: string): boolean {
+  try {
+    for (const run of form.match(ESCAPES) ?? []) decodeURIComponent(run);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
 function decodeFormPart(part: string): string {
   const spaced = part.replaceAll("+", " ");
-  return spaced.replace(/(?:%[0-9a-f]{2})+/gi, (run) =>
+  return spaced.replace(ESCAPES, (run) =>
     decodeMixed(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))),
   );
 }

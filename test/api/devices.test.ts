@@ -26,7 +26,7 @@ describe("adding a device", () => {
   });
 
   test.each([
-    [{}, "id"],
+    [{}, "id: it is missing"],
     [{ id: "-x" }, "start with a letter or digit"],
     [{ id: "a".repeat(65) }, "1 to 64"],
     [{ id: "a/b" }, "letters, digits"],
@@ -103,4 +103,14 @@ test("a missing field and an unknown one get errors that say how to mend them", 
   const error = async (json) => (await refusal("POST", "/v1/devices", { json })).error;
   expect(await error({})).toContain("id: it is missing");
   expect(await error({ id: "typo", perod: 5 })).toMatch(/no field "perod".*name, tags, period, grace/);
+});
+
+test("a name or a setting that is not UTF-8 is taken as Latin-1, with a warning", async () => {
+  const warnings = [expect.stringContaining("not UTF-8")];
+  const body = Buffer.from('{"id":"code-page","name":"Küche"}', "latin1");
+  expect(await api("POST", "/v1/devices", { body })).toMatchObject({ name: "Küche", warnings });
+  const change = (rest, form) => api("PATCH", `/v1/devices/code-page${rest}`, { body: form });
+  expect(await change("", "name=%CA%F3%F5%ED%FF")).toMatchObject({ name: "Êóõíÿ", warnings });
+  expect(await change("/config", "title=K%FCche")).toMatchObject({ values: { title: "Küche" }, warnings });
+  expect(await change("", "name=K%C3%BCche")).not.toHaveProperty("warnings");
 });

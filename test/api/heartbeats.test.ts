@@ -30,6 +30,8 @@ multipart.set("room", "Küche");
 test.each([
   ["a query", "GET", "?rssi=-54&room=K%C3%BCche", {}],
   ["a query in Latin-1", "GET", "?RSSI=-54&room=K%FCche", {}],
+  ["a form in Latin-1", "POST", "", { body: "rssi=-54&room=K%FCche" }],
+  ["JSON whose text looks like an escape", "POST", "", { body: '{"rssi":-54,"room":"Küche","load":"9%de"}' }],
   ["a form", "POST", "", { body: "rssi=-54&room=K%C3%BCche\r\n" }],
   ["a multipart form", "POST", "", { body: multipart }],
   ["a query and a body", "POST", "?rssi=-54", { body: '{"room":"Küche"}' }],
@@ -42,10 +44,10 @@ test.each([
   ["a form sent as JSON", "POST", "", { body: "rssi=-54&room=Küche", headers: { "Content-Type": "application/json" } }],
   ["JSON with a byte-order mark and a NUL", "POST", "", { body: '\ufeff{"rssi":-54,"room":"Küche"}\n\0' }],
   ["JSON in Latin-1", "POST", "", { body: Buffer.from('{"rssi":-54,"room":"Küche"}', "latin1") }],
-])("takes %s", async (_, method, query, options) => {
+])("takes %s", async (form, method, query, options) => {
   const device = await addDevice();
   const reply = await api(method, `/v1/devices/self/heartbeat${query}`, { token: device.token, ...options });
-  expect(reply.warnings).toBeUndefined();
+  expect(reply.warnings).toEqual(form.endsWith("Latin-1") ? [expect.stringContaining("not UTF-8")] : undefined);
   expect((await device.get()).heartbeat).toMatchObject({ rssi: -54, attributes: { room: "Küche" } });
 });
 

@@ -21,10 +21,13 @@ test("a line is stored with its level and type, and is a sign of life", async ()
   expect((await device.get()).state).toBe("online");
 });
 
-test("Latin-1 bytes stay readable beside UTF-8", async () => {
+test("Latin-1 bytes stay readable beside UTF-8, with a warning", async () => {
   const device = await setUp();
-  await device.log(Buffer.concat([Buffer.from("21\xb0C in ", "latin1"), Buffer.from("Küche\r\n\0")]));
-  expect(await device.messages()).toEqual(["21°C in Küche"]);
+  const mixed = Buffer.concat([Buffer.from("21\xb0C in ", "latin1"), Buffer.from("Küche\r\n\0")]);
+  for (const body of [mixed, "message=21%B0C+in+K%C3%BCche"]) {
+    expect((await device.log(body)).warnings).toEqual([expect.stringContaining("not UTF-8")]);
+  }
+  expect(await device.messages()).toEqual(["21°C in Küche", "21°C in Küche"]);
 });
 
 test("a long line is cut at 4 KiB and marked", async () => {

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { connect } from "../support/resp-socket.ts";
 import { addDevice, api, request, stopClock } from "../support/worker.ts";
 
 async function redis(device, json, token = device.token) {
@@ -54,4 +55,11 @@ test("a read token runs neither", async () => {
     expect((await redis(device, command, token)).error).toMatch(/^NOPERM/);
   }
   expect((await device.get("/logs")).entries).toEqual([]);
+});
+
+test("ROOST.HEARTBEAT warns of text that is not UTF-8", async () => {
+  const client = await connect(await addDevice());
+  const warningsOf = async (room) => JSON.parse(await client.call("ROOST.HEARTBEAT", `{"room":"${room}"}`)).warnings;
+  expect(await warningsOf("K\xfcche")).toEqual([expect.stringContaining("not UTF-8")]);
+  expect(await warningsOf("K\xc3\xbcche")).toBeUndefined();
 });

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { invalid } from "../../model/errors.ts";
-import { check } from "../../model/fields.ts";
+import { check, warnings } from "../../model/fields.ts";
 import { isRecord, parseFirmwareJson } from "../../model/json.ts";
 import {
   configChangeSchema,
@@ -14,6 +14,7 @@ import { parseSettingsFile } from "../../model/settings-file.ts";
 import { readBytes, readText } from "../body.ts";
 import { readFormOrJson } from "../form-or-json.ts";
 import { deviceRoute, type Route } from "../route.ts";
+import { withWarnings } from "../warnings.ts";
 
 const tag = "Settings";
 /** Leaves room for a file from other firmware, whose extra names are ignored. */
@@ -42,11 +43,11 @@ export const configRoutes: Route[] = [
     summary: "Change or remove settings, all or none",
     access: "write",
     rawBody: { "application/json": configChangeSchema },
-    reply: configSchema,
+    reply: configSchema.extend({ warnings }),
     handle: async ({ c, device }) => {
-      const change = await readFormOrJson(c.req.raw, SETTING_LIMITS.fileBytes);
-      if (!isRecord(change)) throw invalid('The body must be an object, such as {"brightness": 3}.');
-      return device.ask("config.change", bounded(Object.entries(change)));
+      const given = await readFormOrJson(c.req.raw, SETTING_LIMITS.fileBytes);
+      if (!isRecord(given.value)) throw invalid('The body must be an object, such as {"brightness": 3}.');
+      return withWarnings(await device.ask("config.change", bounded(Object.entries(given.value))), given.warnings);
     },
   }),
   deviceRoute({
@@ -58,9 +59,8 @@ export const configRoutes: Route[] = [
     rawBody: { "application/json": configChangeSchema, "text/plain": z.string().describe("`name=value` lines") },
     reply: importResultSchema,
     handle: async ({ c, device }) => {
-      const { entries, warnings } = parseSettingsFile(await readBytes(c.req.raw, SETTING_LIMITS.fileBytes));
-      const result = await device.ask("config.import", bounded(entries));
-      return warnings.length > 0 ? { ...result, warnings } : result;
+      const file = parseSettingsFile(await readBytes(c.req.raw, SETTING_LIMITS.fileBytes));
+      return withWarnings(await device.ask("config.import", bounded(file.entries)), file.warnings);
     },
   }),
   deviceRoute({

@@ -1,6 +1,6 @@
 import type { Visit } from "../../model/access.ts";
 import { asRoostError, RoostError } from "../../model/errors.ts";
-import { decodeText } from "../../model/text.ts";
+import { decode } from "../../model/text.ts";
 import { fromText, toBinary } from "../../redis/bytes.ts";
 import type { Command } from "../../redis/command.ts";
 import { CommandError, StorageError } from "../../redis/errors.ts";
@@ -13,10 +13,11 @@ export interface DeviceCommand extends Pick<Command, "name" | "arity" | "syntax"
   /** It may write, so a read token cannot run it. */
   changes: boolean;
   /**
-   * Gets the arguments after the name, as text. A string that it answers is text too. It may write to the database
-   * itself, and fails by throwing a RoostError. While a promise is pending, only the calling connection waits.
+   * Gets the arguments after the name, as text, and whether some were read as Latin-1. A string that it answers is
+   * text too. It may write to the database itself, and fails by throwing a RoostError. While a promise is pending,
+   * only the calling connection waits.
    */
-  run(args: string[], visit: Visit): Reply | Promise<Reply>;
+  run(args: string[], visit: Visit, guessed: boolean): Reply | Promise<Reply>;
 }
 
 const OWN_VISIT: Visit = { role: "admin", tokenId: null, origin: { address: null } };
@@ -36,11 +37,13 @@ export function tableEntry({ changes, run, ...entry }: DeviceCommand, commits: (
     run(context, [, ...args]) {
       const { sink } = context.connection;
       const visit = sink instanceof Session ? sink.visit : OWN_VISIT;
-      const texts = args.map((arg) => decodeText(toBinary(arg)));
+      const decoded = args.map((arg) => decode(toBinary(arg)));
+      const texts = decoded.map(({ text }) => text);
+      const guessed = decoded.some((arg) => arg.guessed);
       // What it writes itself must be stored together with its ROOST.ONCE number or the rest of its transaction.
       if (changes) commits().hurry();
       try {
-        const reply = commits().uninterrupted(() => run(texts, visit));
+        const reply = commits().uninterrupted(() => run(texts, visit, guessed));
         if (!(reply instanceof Promise)) return encoded(reply);
         return context.later(reply.then(encoded, (cause) => error(failureOf(cause).message)));
       } catch (cause) {

@@ -1,7 +1,7 @@
 import type { Visit } from "../../model/access.ts";
 import { CONTROL } from "../../model/resp-socket.ts";
 import type { Core } from "../core.ts";
-import type { Link as SocketSigns } from "../presence.ts";
+import type { SocketSigns } from "../presence.ts";
 import { Attachment } from "./attachment.ts";
 
 /** The tag of the sockets that the hardware itself holds. */
@@ -12,7 +12,7 @@ export class LifeSigns {
   private beforeClosing = 0;
 
   constructor(private readonly core: Core) {
-    core.presence.links.add(() => this.ofSockets());
+    core.presence.sockets.add(() => this.ofSockets());
   }
 
   /** Hands a socket to the runtime, which answers its pings without waking the object. */
