@@ -6,7 +6,7 @@ import { asRoostError, RoostError, unknownDevice, unknownToken } from "../model/
 import { type Outcome, outcomeOf, perform } from "../model/operations.ts";
 import { iso } from "../model/time.ts";
 import { Database } from "../storage/database.ts";
-import { Scheduler } from "../storage/scheduler.ts";
+import { ringAlarm, Scheduler } from "../storage/scheduler.ts";
 import { hasSchema, migrate } from "../storage/schema.ts";
 import { assemble, type PartOperations, type Parts } from "./parts.ts";
 import { DEVICE_MIGRATIONS } from "./schema.ts";
@@ -84,9 +84,9 @@ export class Device extends DurableObject<Env> {
     return this.webSocketClose(socket);
   }
 
-  override alarm(): void {
+  override alarm(): Promise<void> {
     this.requests++;
-    this.parts()?.core.scheduler.ring();
+    return ringAlarm(this.ctx.storage, () => this.parts()?.core.scheduler);
   }
 
   /** Counts a request, and leaves the alarm set for whatever it changed. */
@@ -161,7 +161,7 @@ export class Device extends DurableObject<Env> {
     const core = this.assembled?.core;
     if (!core) return;
     // The fleet goes first: if it cannot be reached, nothing has changed and the request can be repeated.
-    await core.fleet("status.remove", core.identity.profile.id, core.reports.incarnation);
+    await core.reports.leave(core.identity.profile.id);
     if (core !== this.assembled?.core) return;
     this.close();
     this.armed = null;

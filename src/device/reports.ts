@@ -40,10 +40,6 @@ export class Reports implements Task {
     events.recorded.add(() => this.changed());
   }
 
-  get incarnation(): number {
-    return this.outbox.incarnation;
-  }
-
   /** Starts afresh for a new or restored device: its past events are not announced. */
   restart(): void {
     this.begin(this.events.lastSeq);

@@ -8,7 +8,7 @@ import { secretsOf } from "../model/secrets.ts";
 import { iso } from "../model/time.ts";
 import { mintToken } from "../model/tokens.ts";
 import { Database } from "../storage/database.ts";
-import { Scheduler } from "../storage/scheduler.ts";
+import { ringAlarm, Scheduler } from "../storage/scheduler.ts";
 import { migrate } from "../storage/schema.ts";
 import { Tokens } from "../storage/tokens.ts";
 import { type AlertsOperations, alertsOperations } from "./alerts/index.ts";
@@ -63,9 +63,9 @@ export class Fleet extends DurableObject<Env> {
     });
   }
 
-  override alarm(): void {
+  override alarm(): Promise<void> {
     this.requests++;
-    this.parts().scheduler.ring();
+    return ringAlarm(this.ctx.storage, () => this.parts().scheduler);
   }
 
   private parts(): { scheduler: Scheduler; operations: FleetOperations } {

@@ -1,4 +1,4 @@
-import { runInDurableObject } from "cloudflare:test";
+import { evictDurableObject, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { expect, test } from "vitest";
 import { failWrites } from "../support/faults.ts";
 import { addDevice, api, eventually, fleetStub, refusal, stopClock } from "../support/worker.ts";
@@ -65,7 +65,13 @@ test("a device that outlives its removal from the fleet is listed again", async 
   const clock = stopClock();
   const device = await addDevice();
   const listed = async () => (await api("GET", `/v1/status?q=${device.id}`)).devices;
-  await runInDurableObject(device.stub(), ({ assembled }) => assembled.core.reports.leave(device.id));
+  // The object dies between the fleet's answer and its own erasing.
+  await runInDurableObject(device.stub(), (instance) => {
+    instance.close = () => {
+      throw new Error("cut short");
+    };
+  });
+  expect((await refusal("DELETE", device.path)).status).toBe(500);
   await device.evict();
   expect(await listed()).toEqual([]);
   clock.pass(60);
@@ -78,4 +84,22 @@ test("a device whose storage is full can be deleted", async () => {
   await failWrites(device.stub, "documents");
   await api("DELETE", device.path);
   expect((await refusal("GET", device.path)).status).toBe(404);
+});
+
+test.each([
+  ["a device", (device) => [device.stub, device.path]],
+  ["the fleet", () => [fleetStub, "/v1/status"]],
+])("%s keeps its alarm while its data is too new to open", async (_, pick) => {
+  const [stub, path] = pick(await addDevice());
+  const inStorage = (work) => runInDurableObject(stub(), (_, { storage }) => work(storage));
+  const shift = (step) =>
+    inStorage((storage) => void storage.sql.exec("UPDATE schema_versions SET version = version + ?", step));
+  await shift(1);
+  await inStorage((storage) => storage.setAlarm(Date.now() + 60_000));
+  await evictDurableObject(stub());
+  expect(await refusal("GET", path)).toMatchObject({ status: 503, code: "data_too_new" });
+  expect(await runDurableObjectAlarm(stub())).toBe(true);
+  expect(await inStorage((storage) => storage.getAlarm())).toBeGreaterThan(Date.now() + 60_000);
+  await shift(-1);
+  await api("GET", path);
 });
