@@ -7,7 +7,8 @@ import { type Demo, prepareDemo } from "../demo/index.ts";
 import { errorCode } from "../errors.ts";
 import { newSecret } from "../secrets.ts";
 import { stopSignal } from "../signals.ts";
-import { type RedisPort, startRedisPort } from "../tunnel/index.ts";
+import { noticePrinter } from "../tunnel/notices.ts";
+import { type RedisPort, startRedisPort } from "../tunnel/port.ts";
 import { checkPort, hostAndPort, listenError, reachableHost } from "./addresses.ts";
 import { banner } from "./banner.ts";
 import { lockDataFolder } from "./lock.ts";
@@ -128,7 +129,7 @@ async function openRedisPort(
   for (let step = 0; ; step++) {
     const port = step > NEIGHBOURING_PORTS ? 0 : wanted + step;
     try {
-      const redis = await startRedisPort({ ...relay, port });
+      const redis = await startRedisPort({ ...relay, port, notice: noticePrinter() });
       if (step > 0) console.error(`Port ${wanted} is taken, so the Redis port is ${redis.port}.`);
       return redis;
     } catch (error) {

@@ -1,10 +1,11 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { parsePort } from "../arguments.ts";
-import { CliError } from "../errors.ts";
+import { CliError, errorMessage } from "../errors.ts";
 import { hostAndPort, listenError } from "../serve/addresses.ts";
 import { stopSignal } from "../signals.ts";
 import { findUrl, type TargetFlags } from "../target.ts";
+import { noticePrinter } from "./notices.ts";
 import { type RedisPortOptions, startRedisPort } from "./port.ts";
 import { Refusal, Upstream } from "./upstream.ts";
 
@@ -32,7 +33,7 @@ async function tunnel(flags: TunnelFlags): Promise<void> {
   const token = flags.token?.trim();
   if (device !== undefined && token === undefined) throw new CliError("--device needs --token.");
   const url = findUrl(flags);
-  const options = { url, host, port, token, device, notice: console.error };
+  const options = { url, host, port, token, device, notice: noticePrinter() };
   await check(options);
   const redis = await startRedisPort(options).catch((error) => {
     throw listenError(error, host, port, "--port");
@@ -52,7 +53,7 @@ async function check({ url, token, device = "self" }: RedisPortOptions): Promise
   try {
     (await Upstream.open(url, { device, token: token ?? "none" })).close();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof Refusal)) throw new CliError(errorMessage(error));
     if (token === undefined && error.status === 401) return;
     const needsDevice = token !== undefined && device === "self" && [400, 403].includes(error.status);
     throw new CliError(

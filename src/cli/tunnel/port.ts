@@ -14,7 +14,7 @@ export interface RedisPortOptions {
   device?: string;
   /** Lets the Worker of `roost serve` believe this port about each client's address. */
   relayKey?: string;
-  /** Hears why a client was cut off. */
+  /** Hears why a client was cut off, in words that follow "The Redis port". */
   notice?: (message: string) => void;
 }
 
@@ -41,7 +41,7 @@ export async function startRedisPort(options: RedisPortOptions): Promise<RedisPo
     },
   );
   await once(server.listen(options.port, options.host), "listening");
-  server.on("error", (error) => notice(`the Redis port could not accept a client: ${error.message}`));
+  server.on("error", (error) => notice(`could not accept a client: ${error.message}`));
   const address = server.address();
   return {
     port: typeof address === "object" && address ? address.port : options.port,

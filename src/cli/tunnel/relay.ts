@@ -3,8 +3,9 @@ import { MIB } from "../../model/limits.ts";
 import { ENDED_BLOCKED, type Synced } from "../../model/resp-socket.ts";
 import { type Login, loginError, readLogin } from "./login.ts";
 import { Outlet } from "./outlet.ts";
-import { CommandScanner, encodeCommand } from "./scanner.ts";
+import { CommandScanner } from "./scanner.ts";
 import { type Credentials, Refusal, type Upstream } from "./upstream.ts";
+import { encodeCommand } from "./words.ts";
 
 export interface RelayOptions {
   open(credentials: Credentials): Promise<Upstream>;
@@ -185,7 +186,7 @@ export class Relay {
       await this.enter(preset);
     } catch (error) {
       const reply = loginError(error, preset);
-      this.options.notice(reply.slice(1));
+      this.options.notice(`could not open the keyspace of its token: ${reply.slice(1)}`);
       this.finish(reply);
     }
   }

@@ -1,4 +1,6 @@
-/** A stretch of a client's stream. Words are Latin-1 strings, so that each character is one byte. */
+import { splitInline } from "./words.ts";
+
+/** A stretch of a client's stream. */
 export type Piece =
   | { kind: "bytes"; bytes: Buffer }
   | { kind: "command"; bytes: Buffer; words: string[] }
@@ -18,24 +20,6 @@ const SMALL_CHUNK_BYTES = 4 * 1024;
 
 const [STAR, DOLLAR, MINUS, ZERO, CR, LF] = [42, 36, 45, 48, 13, 10];
 const INCOMPLETE = Number.NEGATIVE_INFINITY;
-
-const INLINE_WORD = /"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'|[^ \t\r\n]+/g;
-const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", b: "\b", a: "\x07" };
-
-function splitInline(line: string): string[] {
-  return [...line.matchAll(INLINE_WORD)].map(
-    ([bare, double, single]) =>
-      double?.replace(/\\(x[\da-fA-F]{2}|.)/g, (_, code: string) =>
-        code.length > 1 ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? code),
-      ) ??
-      single?.replaceAll("\\'", "'") ??
-      bare,
-  );
-}
-
-export function encodeCommand(words: string[]): Buffer {
-  return Buffer.from(`*${words.length}\r\n${words.map((word) => `$${word.length}\r\n${word}\r\n`).join("")}`, "latin1");
-}
 
 /**
  * Finds the commands that pick a keyspace in a RESP stream. It steps over all others by their lengths, without

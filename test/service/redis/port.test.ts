@@ -319,6 +319,17 @@ it("cuts off an event stream that is not read", async () => {
   expect(sent).toBeLessThan(60);
 });
 
+it("says in the server's log why it cut clients off, and says it once for many", async () => {
+  const own = await startService();
+  onTestFinished(() => own.stop());
+  const { id, token } = await own.createDevice("lamp");
+  const clients = [await connectTcp(own.redisPort, token), await connectTcp(own.redisPort, token)];
+  await own.fetch(`/v1/devices/${id}`, { method: "DELETE", token: own.adminToken });
+  for (const client of clients) await client.closed();
+  const { stderr } = await own.program.stop("SIGTERM");
+  expect(stderr.match(/^The Redis port.*/gm)).toEqual([expect.stringMatching(/closed a connection: .*deleted/)]);
+});
+
 describe("roost tunnel", () => {
   async function startTunnel(...flags) {
     const tunnel = service.spawnCli(["tunnel", "--port", "0", ...flags]);
@@ -348,6 +359,13 @@ describe("roost tunnel", () => {
     await stopped.close();
     const client = await connectTcp(port.port);
     expect(await client.call("AUTH", "token")).toMatch(/^-ERR cannot reach Roost at http:.* ECONNREFUSED/);
+  });
+
+  it("stops with one line when nothing listens at the address", async () => {
+    const stopped = await startRedisPort({ url: service.url, host: "127.0.0.1", port: 0 });
+    await stopped.close();
+    const { code, stderr } = await service.cli(["tunnel", "--port", "0", "--url", `http://127.0.0.1:${stopped.port}`]);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/^error: cannot reach Roost at .*ECONNREFUSED.*\n$/)]);
   });
 
   it("stops at once on a wrong token, without printing it", async () => {

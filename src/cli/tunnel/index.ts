@@ -1,1 +1,0 @@
-export { type RedisPort, type RedisPortOptions, startRedisPort } from "./port.ts";
