@@ -47,6 +47,11 @@ export async function startCloudflareApi() {
         for (const [name, { text }] of Object.entries(secrets)) account.secrets.set(name, text);
         return answer({});
       }
+      case "PUT /scripts/roost/secrets": {
+        const { name, text } = (await json(request)) as { name: string; text: string };
+        account.secrets.set(name, text);
+        return answer({ name, type: "secret_text" });
+      }
       case "GET /services/roost":
         return answer({ default_environment: { script: { tag: "1", tags: [], last_deployed_from: "wrangler" } } });
       case "GET /scripts/roost/deployments":

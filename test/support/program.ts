@@ -1,14 +1,22 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { ROOT } from "../../scripts/build/refresh.ts";
 
 export const ROOST_CLI = join(ROOT, "dist/roost.js");
+
+/** The user's own PATH, whose Node may be as old as 20, without the newer one that npm scripts get. */
+export const USER_PATH = (process.env.PATH ?? "")
+  .split(delimiter)
+  .filter((folder) => !folder.includes("node_modules"))
+  .join(delimiter);
 
 export interface ProgramOptions {
   env?: Record<string, string | undefined>;
   cwd?: string;
   /** Written to standard input, which is then closed. */
   input?: string | Uint8Array;
+  /** Gives it a process group of its own, so that `stop` reaches its children too, as Ctrl-C does. */
+  group?: boolean;
 }
 
 export interface Outcome {
@@ -24,17 +32,19 @@ export class Program {
   readonly child: ChildProcess;
   readonly ended: Promise<Outcome>;
   private running = true;
+  private readonly group: boolean;
 
-  constructor(command: string, args: string[], { env, cwd, input }: ProgramOptions = {}) {
+  constructor(command: string, args: string[], { env, cwd, input, group = false }: ProgramOptions = {}) {
     const inherited = Object.entries(process.env).filter(([name]) => !/^(ROOST_|npm_(?!config_))/.test(name));
-    this.child = spawn(command, args, { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+    this.group = group;
+    this.child = spawn(command, args, { cwd, detached: group, env: { ...Object.fromEntries(inherited), ...env } });
     this.child.stdin?.on("error", () => {}).end(input);
     for (const name of ["stdout", "stderr"] as const) {
       this.child[name]?.setEncoding("utf8").on("data", (text) => {
         this[name] += text;
       });
     }
-    const killOnExit = () => this.child.kill("SIGKILL");
+    const killOnExit = () => this.signal("SIGKILL");
     process.setMaxListeners(0).once("exit", killOnExit);
     this.ended = new Promise((resolve, reject) => {
       this.child.once("error", reject).once("close", (code) => {
@@ -57,8 +67,18 @@ export class Program {
 
   /** Resolves once the program, and every child that shares its output, is gone. */
   stop(signal: NodeJS.Signals = "SIGTERM"): Promise<Outcome> {
-    this.child.kill(signal);
+    this.signal(signal);
     return this.ended;
+  }
+
+  private signal(signal: NodeJS.Signals): void {
+    const { pid } = this.child;
+    if (!this.group || !this.running || pid === undefined) return void this.child.kill(signal);
+    try {
+      process.kill(-pid, signal);
+    } catch {
+      // The group has just ended.
+    }
   }
 }
 

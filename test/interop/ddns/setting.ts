@@ -1,22 +1,10 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Program } from "../../support/program.ts";
 import { startService } from "../../support/service.ts";
 import { duckdnsAccount } from "../../support/stand-in-client.ts";
 import { startStandIns } from "../../support/stand-ins.ts";
-
-/** The code blocks of one language on a page of the manual. */
-export function examples(page: string, language: string): string[] {
-  const text = readFileSync(new URL(`../../../docs/${page}`, import.meta.url), "utf8");
-  return Array.from(text.matchAll(new RegExp(`^\`{3}${language}\n(.*?)^\`{3}$`, "gms")), ([, code]) => code);
-}
-
-/** Points an example at a server of the test. It must never run with another host in it. */
-export function aimedAt(example: string, host: string): string {
-  if (!example.includes("roost.example.com")) throw new Error(`This example names no Roost to replace:\n${example}`);
-  return example.replaceAll("roost.example.com", host);
-}
 
 /** `roost serve` with the DuckDNS stand-in behind it, and a folder for the peers' files. */
 export async function startSetting() {

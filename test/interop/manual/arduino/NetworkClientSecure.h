@@ -1,0 +1,8 @@
+#pragma once
+
+class NetworkClient {};
+
+class NetworkClientSecure : public NetworkClient {
+ public:
+  void setCACert(const char* rootCA);
+};
