@@ -1,7 +1,7 @@
 import type { Bytes } from "../bytes.ts";
 import { compileGlob } from "../glob.ts";
 import { push } from "../reply.ts";
-import { Cache, type Weighed } from "../store/cache.ts";
+import { Cache, type Cached } from "../store/cache.ts";
 import { COST, spend } from "../work.ts";
 import type { Client } from "./client.ts";
 import { nameSize, Registry } from "./registry.ts";
@@ -9,7 +9,7 @@ import { nameSize, Registry } from "./registry.ts";
 export const SUBSCRIPTION_KINDS = ["channel", "pattern", "shard"] as const;
 export type SubscriptionKind = (typeof SUBSCRIPTION_KINDS)[number];
 
-interface Matcher extends Weighed {
+interface Matcher extends Cached {
   matches(channel: Bytes): boolean;
 }
 
@@ -19,7 +19,7 @@ const matchers = new Cache<Bytes, Matcher>();
 function matcherOf(pattern: Bytes): Matcher {
   let matcher = matchers.get(pattern);
   if (matcher === undefined) {
-    matcher = { matches: compileGlob(pattern), weight: 0 };
+    matcher = { matches: compileGlob(pattern), weight: 0, epoch: 0 };
     matchers.put(pattern, matcher, 500 + 100 * pattern.length);
   }
   return matcher;

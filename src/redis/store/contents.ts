@@ -1,7 +1,7 @@
 import type { Bytes } from "../bytes.ts";
-import { Cache } from "./cache.ts";
+import { Cache, isTooLargeToKeep } from "./cache.ts";
 import type { Contents } from "./collection.ts";
-import { decodeNode, encodeNode, type Link, type Node, weigh } from "./node.ts";
+import { decodeNode, encodeNode, Leaf, type Link, type Node, weigh } from "./node.ts";
 import { pack, unpack } from "./packing.ts";
 import type { Tables } from "./tables.ts";
 import { PagedTree, type Pages } from "./tree.ts";
@@ -23,6 +23,12 @@ const weightOf = (page: ChangedPage | undefined): number =>
   typeof page === "string" ? page.length : (page?.weight ?? 0);
 const packed = (page: Node | Bytes): Bytes => (typeof page === "string" ? page : encodeNode(page));
 
+/**
+ * A collection that is too large for the cache has only one in this many of the leaves that it reads kept. Leaves that
+ * are read often soon get in, and the others push nothing out and are cheap for the garbage collector.
+ */
+const KEPT_ONE_IN = 8;
+
 /** A collection's roots and fields, which go in its key's row, and its pages, which are rows of their own. */
 export class StoredContents implements Contents, Pages {
   /** The key's row is out of date. */
@@ -34,6 +40,9 @@ export class StoredContents implements Contents, Pages {
   private firstFreshPage = 0;
   private clean: Cache<number, Node> | undefined;
   private dirty: Map<number, ChangedPage> | undefined;
+  /** The last leaf that was read and not kept, since a command may well come back to it. */
+  private passing: { page: number; leaf: Leaf } | undefined;
+  private passed = 0;
 
   /** `owner` numbers the rows of the pages. It is 0 until one is written. */
   constructor(
@@ -90,9 +99,12 @@ export class StoredContents implements Contents, Pages {
   load(link: Link): Node {
     const changed = this.dirty?.get(link.page);
     if (changed && typeof changed !== "string") return changed;
-    let node = this.clean?.get(link.page);
-    if (node === undefined) {
-      node = decodeNode(changed ?? this.store.tables.readPage(this.owner, link.page), link);
+    const held = this.passing?.page === link.page ? this.passing.leaf : this.clean?.get(link.page);
+    if (held) return held;
+    const node = decodeNode(changed ?? this.store.tables.readPage(this.owner, link.page), link);
+    if (node instanceof Leaf && node.packed && isTooLargeToKeep(this.bytes) && ++this.passed % KEPT_ONE_IN !== 0) {
+      this.passing = { page: link.page, leaf: node };
+    } else {
       this.keep(link.page, node);
     }
     return node;
@@ -108,6 +120,7 @@ export class StoredContents implements Contents, Pages {
     const held = this.dirty.get(page);
     const before = weightOf(held);
     if (held !== node) this.clean?.delete(page);
+    if (this.passing?.page === page) this.passing = undefined;
     if (node && typeof node !== "string") node.weight = weigh(node);
     this.dirty.set(page, node);
     this.store.pagesChanged(this, weightOf(node) - before);
@@ -160,6 +173,7 @@ export class StoredContents implements Contents, Pages {
     this.store.pagesChanged(this, -weightOf(node));
     if (node) {
       this.owner ||= this.store.newOwner();
+      if (node instanceof Leaf) node.pack();
       this.store.tables.writePage(this.owner, page, packed(node));
       if (typeof node !== "string") this.keep(page, node);
     } else if (this.owner !== 0) {

@@ -36,7 +36,7 @@ export class EntryMap {
   }
 
   set(key: Bytes, entry: Entry): void {
-    if (4 * this.filled >= this.slots.length) this.grow();
+    if (4 * this.filled >= this.slots.length) this.resize(Math.max(this.slots.length, FEWEST_SLOTS));
     const at = this.find(entry.hash);
     const held = this.entryAt(at);
     if (held === undefined ? !this.collided?.has(key) : held.key === key) {
@@ -53,12 +53,19 @@ export class EntryMap {
     const at = this.find(hashOf(key));
     if (this.entryAt(at)?.key !== key) return;
     this.closeGap(at);
-    if (--this.filled === 0 && this.slots.length > 2 * MOST_SPARE_SLOTS) this.slots = NO_SLOTS;
+    const count = this.slots.length / 2;
+    if (8 * --this.filled < count && count > MOST_SPARE_SLOTS) this.resize(count / 2);
   }
 
   /** A copy, in no particular order. */
   values(): Entry[] {
     return [...this.slots.filter((slot) => typeof slot === "object"), ...(this.collided?.values() ?? [])];
+  }
+
+  /** Do not change the map meanwhile. */
+  forEach(visit: (entry: Entry, key: Bytes) => void): void {
+    for (const slot of this.slots) if (typeof slot === "object") visit(slot, slot.key);
+    this.collided?.forEach(visit);
   }
 
   private entryAt(at: number): Entry | undefined {
@@ -98,9 +105,8 @@ export class EntryMap {
     this.put(gap, undefined, undefined);
   }
 
-  private grow(): void {
+  private resize(count: number): void {
     const before = this.slots;
-    const count = Math.max(before.length, FEWEST_SLOTS);
     this.slots = new Array(2 * count).fill(undefined);
     this.shift = Math.clz32(count) + 1;
     this.multiplier = (Math.random() * 2 ** 32) | 1;

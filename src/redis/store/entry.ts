@@ -49,6 +49,7 @@ export class Entry {
   // The two parts of `used`. As small integers they lie in the entry itself, where one large number would lie apart.
   private usedAt = -EPOCH_SHIFT;
   private uses = 0;
+  epoch = 0;
   weight = 0;
   /** The row must be written or deleted. */
   isChanged = false;

@@ -1,30 +1,32 @@
 import type { Bytes } from "../bytes.ts";
-import { PackedParts, pack, unpack } from "./packing.ts";
+import { COLUMNS_MARK, Columns, encodeColumns, LONGEST_COLUMN } from "./columns.ts";
+import { pack, unpack } from "./packing.ts";
 
 /** A node is split beyond this size, which lets its row fit one SQLite page. */
 export const PAGE_BYTES = 3800;
-/** What packing adds to an item. */
+/** The most that packing adds to an item. */
 const ITEM_OVERHEAD = 4;
 /** Counting links as larger than they are keeps a root, which is written on every change, quick to encode. */
 const LINK_OVERHEAD = 56;
 
-/** A leaf that was read from a page stays packed, keys first and then values, until it is changed. */
+/** A leaf that is read from a page, or written to one, stays packed until it is changed. */
 export class Leaf {
   readonly height = 0;
   weight = 0;
+  epoch = 0;
   bytes = 0;
 
   constructor(
     private keys: Bytes[] = [],
     private values: Bytes[] = [],
-    public packed?: PackedParts,
+    public packed?: Columns,
   ) {
     if (packed) this.bytes = packed.bytes + this.count * ITEM_OVERHEAD;
     for (let i = 0; i < keys.length; i++) this.bytes += this.sizeAt(i);
   }
 
   get count(): number {
-    return this.packed ? this.packed.count / 2 : this.keys.length;
+    return this.packed ? this.packed.count : this.keys.length;
   }
 
   get width(): number {
@@ -40,11 +42,11 @@ export class Leaf {
   }
 
   key(index: number): Bytes {
-    return this.packed ? this.packed.at(index) : (this.keys[index] ?? "");
+    return this.packed ? this.packed.key(index) : (this.keys[index] ?? "");
   }
 
   value(index: number): Bytes {
-    return this.packed ? this.packed.at(this.count + index) : (this.values[index] ?? "");
+    return this.packed ? this.packed.value(index) : (this.values[index] ?? "");
   }
 
   /** The value at an index, if its item has this key. */
@@ -115,13 +117,26 @@ export class Leaf {
   }
 
   encode(): Bytes {
-    return this.packed?.text ?? `L${pack(this.keys.concat(this.values))}`;
+    if (this.packed) return this.packed.text;
+    if (this.bytes <= LONGEST_COLUMN) return encodeColumns(this.keys, this.values);
+    return `L${pack(this.keys.concat(this.values))}`;
   }
 
-  private unpack(): void {
-    if (!this.packed) return;
-    this.values = unpack(this.packed.text, 1);
-    this.keys = this.values.splice(0, this.count);
+  /** Gives up the items' own strings, which take several times the memory, unless one is too long to pack. */
+  pack(): void {
+    if (this.packed || this.bytes > LONGEST_COLUMN) return;
+    this.packed = new Columns(this.encode());
+    this.keys = [];
+    this.values = [];
+  }
+
+  unpack(): void {
+    const { packed, keys, values } = this;
+    if (!packed) return;
+    for (let i = 0; i < packed.count; i++) {
+      keys.push(packed.key(i));
+      values.push(packed.value(i));
+    }
     this.packed = undefined;
   }
 }
@@ -136,6 +151,7 @@ export interface Link {
 
 export class Branch {
   weight = 0;
+  epoch = 0;
   count = 0;
   bytes = 0;
   /** The size of the links themselves. */
@@ -226,8 +242,8 @@ export type Node = Leaf | Branch;
 
 /** About the heap that a node takes. */
 export function weigh(node: Node): number {
-  if (node instanceof Leaf && node.packed) return 400 + node.packed.text.length + node.width * 4;
-  return 200 + node.ownBytes + node.width * 72;
+  if (node instanceof Branch) return 200 + node.ownBytes + node.width * 32;
+  return 200 + (node.packed ? node.packed.text.length : node.ownBytes + node.width * 72);
 }
 
 export function encodeNode(node: Node): Bytes {
@@ -239,11 +255,19 @@ export function encodeNode(node: Node): Bytes {
 
 /** `parent` is the link that led here. A root has none, and all of its totals are exact. */
 export function decodeNode(encoded: Bytes, parent?: Link): Node {
-  if (encoded[0] === "L" && parent && encoded.length <= PackedParts.LONGEST) {
-    return new Leaf([], [], new PackedParts(encoded, 1, 2 * parent.count));
+  if (encoded[0] === COLUMNS_MARK) {
+    const leaf = new Leaf([], [], new Columns(encoded));
+    // A small collection is often read whole, or searched in no order.
+    if (!parent) leaf.unpack();
+    else if (leaf.count !== parent.count) throw new Error("a stored collection is damaged");
+    return leaf;
   }
   const parts = unpack(encoded, 1);
-  if (encoded[0] === "L") return new Leaf(parts.splice(0, parts.length / 2), parts);
+  if (encoded[0] === "L") {
+    const leaf = new Leaf(parts.splice(0, parts.length / 2), parts);
+    if (parent) leaf.pack();
+    return leaf;
+  }
   const numbers = (parts.shift() ?? "").split(" ").map(Number);
   const at = (index: number): number => numbers[index] ?? 0;
   const links = parts.map((key, i) => ({ key, page: at(2 + 3 * i), count: at(3 + 3 * i), bytes: at(4 + 3 * i) }));

@@ -1,13 +1,12 @@
 import type { Bytes } from "../bytes.ts";
 import type { Records } from "../database.ts";
-import { Cache } from "./cache.ts";
+import { Cache, type Cached } from "./cache.ts";
 import type { Tables } from "./tables.ts";
 
-interface Held {
+interface Held extends Cached {
   readonly kind: string;
   readonly name: Bytes;
   readonly value: Bytes | undefined;
-  weight: number;
 }
 
 const hold = (kind: string, name: Bytes, value: Bytes | undefined): Held => ({
@@ -15,6 +14,7 @@ const hold = (kind: string, name: Bytes, value: Bytes | undefined): Held => ({
   name,
   value,
   weight: 200 + 2 * name.length + (value?.length ?? 0),
+  epoch: 0,
 });
 
 export class StoredRecords implements Records {

@@ -14,4 +14,6 @@ export const MIGRATIONS: readonly (readonly string[])[] = [
     ) WITHOUT ROWID`,
     "CREATE TABLE redis_journal (id INTEGER PRIMARY KEY, changes BLOB NOT NULL)",
   ],
+  // Leaves may be columns from here on. Earlier releases cannot read those, and the version makes them refuse.
+  [],
 ];

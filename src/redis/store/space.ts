@@ -27,7 +27,7 @@ export class Space {
   readonly pinned = new EntryMap();
   /** Opened for writing since the last commit. */
   readonly pending: Entry[] = [];
-  private readonly cache = new Cache<Bytes, Entry>(() => new EntryMap());
+  private readonly cache = new Cache<Bytes, Entry>(new EntryMap());
   /** What the pinned entries add to the totals of the table. */
   private readonly unwritten = noTotals();
 

@@ -24,6 +24,9 @@ function agreesWithMap(keys, steps, numRuns) {
       expect(entries.size).toBe(model.size);
     }
     expect(Array.from(entries.values(), (it) => it.key).sort()).toEqual([...model.keys()].sort());
+    const visited = new Map();
+    entries.forEach((entry, key) => void visited.set(key, entry));
+    expect(visited).toEqual(model);
   });
   fc.assert(agrees, { seed: 1, numRuns });
 }
@@ -43,6 +46,8 @@ test("it can be filled again after a large table has emptied", () => {
   for (let round = 0; round < 2; round++) {
     for (const entry of all) entries.set(entry.key, entry);
     expect(all.every((entry) => entries.get(entry.key) === entry)).toBe(true);
+    for (const entry of all.slice(100)) entries.delete(entry.key);
+    expect(all.filter((entry) => entries.has(entry.key))).toEqual(all.slice(0, 100));
     for (const entry of all) entries.delete(entry.key);
     expect(entries.values()).toEqual([]);
   }

@@ -195,6 +195,34 @@ describe("pages", () => {
   });
 });
 
+describe("a collection that is too large for the cache", () => {
+  const FIELDS = 9000;
+  const padded = (n: number) => `${n}`.padEnd(2500, ".");
+  const readAll = () => numbers(FIELDS).filter((n) => client.run("HGET", "large", n) !== padded(n));
+
+  beforeEach(() => {
+    for (let from = 0; from < FIELDS; from += 3000)
+      client.run("HSET", "large", ...numbers(3000, from).flatMap((n) => [n, padded(n)]));
+    expect(readAll()).toEqual([]);
+  });
+
+  test("has most of the cache to itself, and a page that is read often gets in", () => {
+    expect(costOf(readAll).read).toBeLessThan(FIELDS * 0.4);
+    const readSome = () => numbers(50).map((n) => client.run("HGET", "large", n));
+    for (let i = 0; i < 60; i++) readSome();
+    expect(costOf(readSome).read).toBe(0);
+  });
+
+  test("reads a page once for a command, and never shows one from before it was merged", () => {
+    for (const n of numbers(200))
+      expect(costOf(() => client.run("HMGET", "large", n, n, n)).read).toBeLessThanOrEqual(1);
+    for (const n of numbers(1000)) {
+      client.run("HSET", "large", n, "short");
+      expect(client.run("HGET", "large", n)).toBe("short");
+    }
+  });
+});
+
 describe("when storage fails", () => {
   test("a failed commit leaves nothing of its changes, in memory or stored", () => {
     fillList("list", 5000);
