@@ -2,9 +2,11 @@ import { toDouble } from "../arguments.ts";
 import { type Bytes, detach, fromBinary, toBinary } from "../bytes.ts";
 import type { Database, Value } from "../database.ts";
 import { checkName, checkValueLength } from "../errors.ts";
+import { inBatches } from "../values/batches.ts";
 import { Hash } from "../values/hash.ts";
 import { List } from "../values/list.ts";
 import { MemberSet } from "../values/set.ts";
+import type { Scored } from "../values/set-algebra.ts";
 import { SortedSet } from "../values/sorted-set.ts";
 import { Stream } from "../values/stream/stream.ts";
 import { ensure } from "./cursor.ts";
@@ -38,7 +40,7 @@ const NODE = { plain: 1, packed: 2 } as const;
 /** Redis's default size of a list's node. */
 const NODE_BYTES = 8192;
 
-const score = new DataView(new ArrayBuffer(8));
+const scoreBytes = new DataView(new ArrayBuffer(8));
 
 export function dumpValue(value: Value): Bytes {
   const payload = new PayloadWriter();
@@ -68,8 +70,8 @@ export function dumpValue(value: Value): Bytes {
   } else if (value instanceof SortedSet) {
     writeAll(TYPE.sortedSet, value.length, value.entries(0, value.length, true), (entry) => {
       payload.string(entry.member);
-      score.setFloat64(0, entry.score, true);
-      payload.raw(fromBinary(score.buffer));
+      scoreBytes.setFloat64(0, entry.score, true);
+      payload.raw(fromBinary(scoreBytes.buffer));
     });
   } else if (value instanceof Stream) {
     payload.byte(TYPE.stream);
@@ -102,6 +104,12 @@ function name(bytes: Bytes): Bytes {
   return detach(bytes);
 }
 
+function scored([member, given]: [Bytes, Bytes | number]): Scored {
+  const score = typeof given === "number" ? given : toDouble(given);
+  ensure(score !== null && !Number.isNaN(score));
+  return { member: name(member), score };
+}
+
 function* inPairs(words: Iterable<Bytes>): IterableIterator<[Bytes, Bytes]> {
   let first: Bytes | null = null;
   for (const word of words) {
@@ -118,7 +126,7 @@ function* flatten(nodes: Iterable<Iterable<Bytes>>): IterableIterator<Bytes> {
 /** What an element is counted as beyond its bytes, against the limit on a payload's expansion. */
 const ELEMENT_BYTES = 16;
 
-/** Builds a value from a payload, an element at a time, so that it may be larger than memory. */
+/** Builds a value from a payload, a part at a time, so that it may be larger than memory. */
 class ValueReader {
   constructor(
     private readonly payload: PayloadReader,
@@ -154,7 +162,7 @@ class ValueReader {
 
   private list(elements: Iterable<Bytes>): List {
     const list = this.db.create(List);
-    for (const bytes of this.counted(elements)) list.push("right", element(bytes));
+    for (const bytes of this.checked(elements, element)) list.push("right", bytes);
     return list;
   }
 
@@ -166,28 +174,33 @@ class ValueReader {
 
   private set(members: Iterable<Bytes>): MemberSet {
     const set = this.db.create(MemberSet);
-    for (const member of this.counted(members)) ensure(set.add(name(member)));
+    for (const batch of inBatches(this.checked(members, name), ({ length }) => length)) {
+      ensure(set.addAll(batch) === batch.length);
+    }
     return set;
   }
 
   private hash(pairs: Iterable<[Bytes, Bytes]>): Hash {
     const hash = this.db.create(Hash);
-    for (const [field, value] of this.counted(pairs)) ensure(hash.set(name(field), element(value)));
+    const entries = this.checked(pairs, ([field, value]): [Bytes, Bytes] => [name(field), element(value)]);
+    for (const batch of inBatches(entries, ([field, value]) => field.length + value.length)) {
+      ensure(hash.setAll(batch) === batch.length);
+    }
     return hash;
   }
 
   private sortedSet(pairs: Iterable<[Bytes, Bytes | number]>): SortedSet {
     const set = this.db.create(SortedSet);
-    for (const [member, given] of this.counted(pairs)) {
-      const value = typeof given === "number" ? given : toDouble(given);
-      ensure(value !== null && !Number.isNaN(value) && set.set(name(member), value));
-    }
+    set.update(this.checked(pairs, scored), (score, current) => {
+      ensure(current === undefined);
+      return score;
+    });
     return set;
   }
 
   private binaryScore(): number {
-    new Uint8Array(score.buffer).set(toBinary(this.payload.take(8)));
-    return score.getFloat64(0, true);
+    new Uint8Array(scoreBytes.buffer).set(toBinary(this.payload.take(8)));
+    return scoreBytes.getFloat64(0, true);
   }
 
   /** The three highest lengths stand for NaN and the infinities. */
@@ -202,10 +215,10 @@ class ValueReader {
     return stream;
   }
 
-  private *counted<T>(items: Iterable<T>): IterableIterator<T> {
+  private *checked<T, U>(items: Iterable<T>, check: (item: T) => U): IterableIterator<U> {
     for (const item of items) {
       this.payload.count(ELEMENT_BYTES);
-      yield item;
+      yield check(item);
     }
   }
 }

@@ -1,16 +1,13 @@
 import { type Bytes, detach, hashOf } from "../bytes.ts";
 import { Collection, type Tree } from "../store/collection.ts";
 import { hashedKey, nameOf, type ScanOptions, scanTree } from "../store/scan.ts";
+import { inBatches } from "./batches.ts";
 import type { Operand, Scored } from "./set-algebra.ts";
 import { decodeDouble, encodeDouble, justAfter, SORTABLE_LENGTH } from "./sortable.ts";
 
 // Redis's defaults. Below them it scans a sorted set in one step, by rank, and keeps no negative zero.
 const MOST_COMPACT_MEMBERS = 128;
 const LONGEST_COMPACT_MEMBER = 64;
-
-/** How much a change to many members sorts in memory at a time, and what it reckons a member costs there beyond its text. */
-const BATCH_BYTES = 8 * 1024 * 1024;
-const MEMBER_OVERHEAD = 128;
 
 /** Both zeros sort as one, so the negative one is marked in the item's value. */
 const NEGATIVE_ZERO = "-";
@@ -61,16 +58,9 @@ export class SortedSet extends Collection implements Operand {
     return this.ranking.rank(justAfter(scoreKey(score)));
   }
 
-  /** Adds a member or moves it. Gives whether it is new. The score must not be NaN. */
-  set(member: Bytes, score: number): boolean {
-    const { length } = this;
-    this.update([{ member, score }], () => score);
-    return this.length > length;
-  }
-
   /** Gives each entry's member the score that `decide` answers, if any. Entries of one member keep their order. */
   update(entries: Iterable<Scored>, decide: (given: number, current: number | undefined) => number | undefined): void {
-    for (const batch of inBatches(entries)) {
+    for (const batch of batchesOf(entries)) {
       const moves: Move[] = [];
       for (const { member, score: given } of this.inStoredOrder(batch)) {
         const current = this.score(member);
@@ -86,7 +76,7 @@ export class SortedSet extends Collection implements Operand {
 
   /** Adds members that are distinct and not yet there. */
   addAll(entries: Iterable<Scored>): void {
-    for (const batch of inBatches(entries)) {
+    for (const batch of batchesOf(entries)) {
       const longest = batch.reduce((length, { member }) => Math.max(length, member.length), 0);
       this.makeRoom(batch.length, longest);
       this.rerank(batch.sort(byHash).map(({ member, score }) => this.storeScore(member, score)));
@@ -109,7 +99,7 @@ export class SortedSet extends Collection implements Operand {
     if (to - from === this.length) {
       this.scores.removeRange(from, to);
     } else {
-      for (const batch of inBatches(this.entries(from, to))) {
+      for (const batch of batchesOf(this.entries(from, to))) {
         for (const { member } of batch.sort(byHash)) this.scores.delete(hashedKey(member));
       }
     }
@@ -179,20 +169,12 @@ interface Move {
 
 type Hashed = Scored & { readonly hash: number };
 
-/** Changing a sorted batch visits each page once. Unsorted, a large change would read and write a page per member. */
-function* inBatches(entries: Iterable<Scored>): IterableIterator<Hashed[]> {
-  const batch: Hashed[] = [];
-  let bytes = 0;
-  for (const { member, score } of entries) {
-    batch.push({ member: detach(member), score, hash: hashOf(member) });
-    bytes += member.length + MEMBER_OVERHEAD;
-    if (bytes < BATCH_BYTES) continue;
-    yield batch;
-    batch.length = 0;
-    bytes = 0;
-  }
-  yield batch;
+function* hashed(entries: Iterable<Scored>): IterableIterator<Hashed> {
+  for (const { member, score } of entries) yield { member: detach(member), score, hash: hashOf(member) };
 }
+
+const batchesOf = (entries: Iterable<Scored>): Iterable<Hashed[]> =>
+  inBatches(hashed(entries), ({ member }) => member.length);
 
 const byHash = (a: Hashed, b: Hashed): number => a.hash - b.hash;
 

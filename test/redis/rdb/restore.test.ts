@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { crc64 } from "../../../src/redis/rdb/crc64.ts";
 import { bigEndian } from "../../../src/redis/rdb/cursor.ts";
 import { compress, decompress } from "../../../src/redis/rdb/lzf.ts";
@@ -95,6 +95,43 @@ test("a small payload that expands without bound is refused, and leaves no rows 
   expect(client.run("DBSIZE")).toBe(0);
   engine.advance(60_000);
   expect(engine.sql.size()).toBeLessThan(2 ** 20);
+});
+
+/** A set (2), hash (4) or sorted set (5) of these members. */
+function collection(type: number, members: string[]) {
+  const writer = new PayloadWriter();
+  writer.byte(type);
+  writer.length(members.length);
+  for (const member of members) {
+    writer.string(member);
+    if (type === 4) writer.string("value");
+    if (type === 5) writer.raw("\0".repeat(8));
+  }
+  return writer.finish();
+}
+
+describe.each([
+  ["set", 2, "SCARD"],
+  ["hash", 4, "HLEN"],
+  ["sorted set", 5, "ZCARD"],
+])("RESTORE of a %s", (_, type, count) => {
+  test("that outgrows the memory for changed pages writes each page only a few times", () => {
+    const engine = new TestEngine();
+    const client = engine.connect();
+    const members = Array.from({ length: 100_000 }, (_, i) => `member:${i}`);
+    expect(client.run("RESTORE", "key", 0, collection(type, members))).toEqual(OK);
+    expect(engine.sql.rowsWritten).toBeLessThan(2.5 * engine.sql.count("redis_pages"));
+    expect(client.run(count, "key")).toBe(members.length);
+  });
+
+  test.each([3, 1000])("refuses a member that comes again after %i others", (length) => {
+    const members = Array.from({ length }, (_, i) => `member:${i}`);
+    const client = new TestEngine().connect();
+    expect(client.run("RESTORE", "key", 0, collection(type, [...members, members[0]]))).toEqual({
+      error: "ERR Bad data format",
+    });
+    expect(client.run("DBSIZE")).toBe(0);
+  });
 });
 
 test("RESTORE counts a time to live from now", () => {
