@@ -53,6 +53,8 @@ export class Blocks {
     const namesHash = hashOf(pack(names));
     const namesBytes = integerBytes(names.length) + total(names, elementBytes);
     let block = this.open;
+    // XSETID can go back behind a block that trimming has left empty. Keeping that would put the blocks out of order.
+    if (block && id <= block.first) block = undefined;
     if (!block || isFull(block, fields, limits)) {
       if (block) this.closed.set(idKey(block.first), encode(block));
       block = { first: id, last: id, live: 0, deleted: 0, bytes: EMPTY_BLOCK_BYTES + namesBytes, names: namesHash };
