@@ -4,22 +4,22 @@ import { decodeDouble, decodeUnsigned, encodeDouble, encodeUnsigned } from "../.
 
 const seeded = { seed: 1, numRuns: 1000 };
 
-test("doubles come back unchanged and sort as numbers do", () => {
+test("doubles come back unchanged and sort as numbers do", async () => {
   const double = fc.double({ noNaN: true });
   const property = fc.property(double, double, (a, b) => {
     expect(decodeDouble(encodeDouble(a))).toBe(a);
     if (a !== b) expect(encodeDouble(a) < encodeDouble(b)).toBe(a < b);
   });
-  fc.assert(property, seeded);
+  await fc.assert(property, seeded);
 });
 
-test("unsigned integers come back unchanged and sort as numbers do", () => {
+test("unsigned integers come back unchanged and sort as numbers do", async () => {
   const unsigned = fc.bigInt({ min: 0n, max: 2n ** 64n - 1n });
   const property = fc.property(unsigned, unsigned, (a, b) => {
     expect(decodeUnsigned(encodeUnsigned(a))).toBe(a);
     expect(encodeUnsigned(a) < encodeUnsigned(b)).toBe(a < b);
   });
-  fc.assert(property, seeded);
+  await fc.assert(property, seeded);
 });
 
 test("the stored form stays what it is", () => {
