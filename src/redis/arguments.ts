@@ -38,8 +38,9 @@ export function parseCount(text: Bytes, message = "ERR value is out of range, mu
 }
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-const HEXADECIMAL = /^([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?$/i;
-const INFINITY = /^[+-]?inf(?:inity)?$/i;
+/** The sign, the digits before and after the point, and the power of two. */
+export const HEXADECIMAL = /^([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?$/i;
+export const INFINITY = /^[+-]?inf(?:inity)?$/i;
 
 /** What C's `strtod` makes of the whole text, or null. NaN, overflow and underflow to zero are null too. */
 export function toDouble(text: Bytes): number | null {
@@ -54,7 +55,10 @@ export function toDouble(text: Bytes): number | null {
     if (!match) return null;
     const [, sign, whole = "", fraction = "", power = "0"] = match;
     digits = whole + fraction;
-    value = (sign === "-" ? -1 : 1) * Number.parseInt(digits, 16) * 2 ** (Number(power) - 4 * fraction.length);
+    const exponent = Number(power) - 4 * fraction.length;
+    value = (sign === "-" ? -1 : 1) * Number.parseInt(digits, 16);
+    // In two steps, since the power of two alone can be out of range where the product is not.
+    if (value !== 0) value = value * 2 ** Math.floor(exponent / 2) * 2 ** Math.ceil(exponent / 2);
   }
   return Number.isFinite(value) && !(value === 0 && /[1-9a-f]/i.test(digits)) ? value : null;
 }

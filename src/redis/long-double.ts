@@ -1,3 +1,4 @@
+import { HEXADECIMAL, INFINITY } from "./arguments.ts";
 import type { Bytes } from "./bytes.ts";
 import { CommandError } from "./errors.ts";
 
@@ -13,7 +14,6 @@ const LONGEST_TEXT = 5 * 1024 - 1;
 const DECIMALS = 17;
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
-const HEXADECIMAL = /^([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?$/i;
 
 const bitLength = (value: bigint): number => value.toString(2).length;
 
@@ -38,7 +38,7 @@ function round(numerator: bigint, denominator: bigint, power: number): LongDoubl
 }
 
 export function parseLongDouble(text: Bytes, message = "ERR value is not a valid float"): LongDouble {
-  if (/^[+-]?inf(?:inity)?$/i.test(text)) return "infinite";
+  if (INFINITY.test(text)) return "infinite";
   const isHexadecimal = /^[+-]?0x/i.test(text);
   const match = text.length > LONGEST_TEXT ? null : (isHexadecimal ? HEXADECIMAL : DECIMAL).exec(text);
   if (!match) throw new CommandError(message);

@@ -1,5 +1,6 @@
 import { parseInteger } from "../arguments.ts";
 import type { Bytes } from "../bytes.ts";
+import { untilZero } from "../c-conversions.ts";
 import type { Args } from "../command.ts";
 import { CommandError, checkName, syntaxError, wrongArity } from "../errors.ts";
 import type { Grant } from "../host.ts";
@@ -7,9 +8,7 @@ import { map, OK, type Reply, status } from "../reply.ts";
 import { logRefusal } from "../server/admission.ts";
 import type { Call } from "../server/call.ts";
 import type { ServerCommand } from "../server/table.ts";
-
-/** The release whose behaviour this server has. Clients choose features by it. */
-export const REDIS_VERSION = "7.0.15";
+import { REDIS_VERSION } from "../version.ts";
 
 export function checkClientName(name: Bytes): void {
   checkName(name);
@@ -64,7 +63,7 @@ function hello(call: Call, args: Args): Reply {
       checkClientName(name);
       at += 2;
     } else {
-      throw new CommandError(`ERR Syntax error in HELLO option '${option.split("\0", 1)[0]}'`);
+      throw new CommandError(`ERR Syntax error in HELLO option '${untilZero(option)}'`);
     }
   }
   const greet = (): Reply => {

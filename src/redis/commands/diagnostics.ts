@@ -3,7 +3,7 @@ import { CommandError, syntaxError } from "../errors.ts";
 import { keyAt } from "../key-specs.ts";
 import { map, OK, sequence, verbatim } from "../reply.ts";
 import { type ServerCommand, subcommandSyntaxError } from "../server/table.ts";
-import { REDIS_VERSION } from "./connection.ts";
+import { REDIS_VERSION } from "../version.ts";
 import { usage } from "./info.ts";
 
 const slowlog = { arity: 2, flags: "admin loading stale", syntax: "" };

@@ -1,5 +1,6 @@
 import { INT64_MAX, INT64_MIN, parseInt64 } from "../arguments.ts";
 import type { Bytes } from "../bytes.ts";
+import { untilZero } from "../c-conversions.ts";
 import type { Args } from "../command.ts";
 import { CommandError } from "../errors.ts";
 import { keyAt } from "../key-specs.ts";
@@ -8,7 +9,7 @@ import type { Call } from "../server/call.ts";
 import type { ServerCommand } from "../server/table.ts";
 
 /** The four ways to say when a key expires, by the names that SET gives them. */
-export const EXPIRY_FORMS = {
+const EXPIRY_FORMS = {
   EX: { unit: 1000n, isRelative: true, placeholder: "seconds" },
   PX: { unit: 1n, isRelative: true, placeholder: "milliseconds" },
   EXAT: { unit: 1000n, isRelative: false, placeholder: "unix-seconds" },
@@ -38,7 +39,7 @@ export function expireAt({ db, now }: Call, key: Bytes, time: number | bigint): 
 }
 
 export function persist({ db }: Call, key: Bytes): number {
-  if (db.expiry(key) === null) return 0;
+  if (db.use(key) === undefined || db.expiry(key) === null) return 0;
   db.setExpiry(key, null);
   db.changed(key, "g", "persist");
   return 1;
@@ -46,7 +47,7 @@ export function persist({ db }: Call, key: Bytes): number {
 
 function parseConditions(words: Bytes[]): Set<string> {
   const unknown = words.find((word) => !/^(?:nx|xx|gt|lt)$/i.test(word));
-  if (unknown !== undefined) throw new CommandError(`ERR Unsupported option ${unknown.split("\0", 1)[0]}`);
+  if (unknown !== undefined) throw new CommandError(`ERR Unsupported option ${untilZero(unknown)}`);
   const conditions = new Set(words.map((word) => word.toUpperCase()));
   if (conditions.has("NX") && conditions.size > 1) {
     throw new CommandError("ERR NX and XX, GT or LT options at the same time are not compatible");
@@ -69,7 +70,7 @@ function expireCommand(name: string, form: ExpiryForm, summary: string): ServerC
     run(call, [, key, amount, ...words]) {
       const conditions = parseConditions(words);
       const time = parseExpiry(amount, form, call.now, name, INT64_MIN);
-      if (!call.db.has(key)) return 0;
+      if (call.db.use(key) === undefined) return 0;
       const current = call.db.expiry(key) ?? Infinity;
       const holds = { NX: current === Infinity, XX: current !== Infinity, GT: time > current, LT: time < current };
       if (Object.entries(holds).some(([condition, met]) => conditions.has(condition) && !met)) return 0;

@@ -3,7 +3,6 @@ import type { Bytes } from "../bytes.ts";
 import type { Args, Command, Context } from "../command.ts";
 import { CommandError, checkName, checkValueLength } from "../errors.ts";
 import { compileGlob } from "../glob.ts";
-import { countedKeys } from "../key-specs.ts";
 import type { Interpreter } from "../lua/interpreter.ts";
 import { checkCollisions, checkTotalSize, type Library, type LibraryWithCode } from "../lua/libraries.ts";
 import { INVALID_NAME, isValidName } from "../lua/registration.ts";
@@ -12,40 +11,8 @@ import { sha1 } from "../lua/sha1.ts";
 import { libraryMetadata, withoutShebang } from "../lua/shebang.ts";
 import { dumpLibraries, librariesIn } from "../rdb/libraries.ts";
 import { map, OK, type Reply, set, status } from "../reply.ts";
-
-export const WRITING_SCRIPT = {
-  arity: -3,
-  flags: "noscript stale skip_monitor may_replicate no_mandatory_keys",
-  acl: "scripting",
-  keys: [countedKeys(2, "RW access update")],
-};
-
-export const READING_SCRIPT = {
-  ...WRITING_SCRIPT,
-  flags: "readonly noscript stale skip_monitor no_mandatory_keys",
-  keys: [countedKeys(2, "RO access")],
-};
-
-/** No other command runs while a script does, so there never is one to kill. */
-export const nothingToKill = {
-  arity: 2,
-  flags: "noscript allow_busy",
-  acl: "scripting",
-  syntax: "",
-  summary: "Answers NOTBUSY: a script that runs too long is stopped without being asked.",
-  run(): Reply {
-    throw new CommandError("NOTBUSY No scripts in execution right now.");
-  },
-};
-
-export function checkFlushMode(args: Args, message: string): void {
-  if (args.length > 3 || (args.length === 3 && !/^a?sync$/i.test(args[2]))) throw new CommandError(message);
-}
-
-function checkAtMost(args: Args, words: number): void {
-  if (args.length <= words) return;
-  throw new CommandError(`ERR unknown subcommand or wrong number of arguments for '${args[1]}'. Try FUNCTION HELP.`);
-}
+import { subcommandSyntaxError } from "../server/table.ts";
+import { checkFlushMode, nothingToKill, READING_SCRIPT, WRITING_SCRIPT } from "./script-traits.ts";
 
 function call(context: Context, args: Args, readOnly: boolean): Reply {
   const { libraries } = scriptingOf(context);
@@ -80,7 +47,7 @@ function examine(
 }
 
 function restore(context: Context, args: Args): Reply {
-  checkAtMost(args, 4);
+  if (args.length > 4) throw subcommandSyntaxError(args);
   const policy = args.length === 4 ? args[3].toUpperCase() : "APPEND";
   if (!["APPEND", "REPLACE", "FLUSH"].includes(policy)) {
     throw new CommandError("ERR Wrong restore policy given, value should be either FLUSH, APPEND or REPLACE.");
@@ -185,7 +152,7 @@ export const functionCommands: Command[] = [
     syntax: "[ASYNC | SYNC]",
     summary: "Deletes all libraries.",
     run(context, args) {
-      checkAtMost(args, 3);
+      if (args.length > 3) throw subcommandSyntaxError(args);
       checkFlushMode(args, "ERR FUNCTION FLUSH only supports SYNC|ASYNC option");
       scriptingOf(context).libraries.save([]);
       return OK;

@@ -17,6 +17,7 @@ import { keyCommands } from "./keys.ts";
 import { lcsCommand } from "./lcs.ts";
 import { listPopCommands } from "./list-pops.ts";
 import { listCommands } from "./lists.ts";
+import { objectCommands } from "./object.ts";
 import { persistenceCommands, refusedCommands } from "./platform.ts";
 import { pubsubCommands } from "./pubsub.ts";
 import { scriptingCommands } from "./scripting.ts";
@@ -39,7 +40,7 @@ export const commandGroups: Record<string, readonly ServerCommand[]> = {
   geo: geoCommands,
   bitmap: bitmapCommands,
   hyperloglog: hyperLogLogCommands,
-  generic: [...keyCommands, ...expiryCommands, ...dumpCommands, ...sortCommands],
+  generic: [...keyCommands, ...objectCommands, ...expiryCommands, ...dumpCommands, ...sortCommands],
   pubsub: pubsubCommands,
   transactions: transactionCommands,
   scripting: scriptingCommands,

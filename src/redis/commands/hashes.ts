@@ -1,14 +1,15 @@
-import { addInt64, INT64_MAX, pairsFrom, parseInRange, parseInt64 } from "../arguments.ts";
+import { addInt64, pairsFrom, parseInt64 } from "../arguments.ts";
 import type { Bytes } from "../bytes.ts";
 import type { Args, Command, Context } from "../command.ts";
-import { CommandError, checkName, ReplyBudget, syntaxError, wrongArity } from "../errors.ts";
+import { CommandError, checkName, ReplyBudget, wrongArity } from "../errors.ts";
 import { keyAt } from "../key-specs.ts";
 import { addLongDoubles, parseLongDouble } from "../long-double.ts";
 import { Collector } from "../long-reply.ts";
 import { type Items, map, OK, pairs, type Reply } from "../reply.ts";
-import { parseCursor, parseScanOptions } from "../store/scan.ts";
 import { Hash } from "../values/hash.ts";
 import { randomRank, sample } from "../values/sampling.ts";
+import { parseDraw } from "./drawing.ts";
+import { parseCursor, parseScanOptions } from "./scanning.ts";
 
 /** Stores fields and gives the number that are new. */
 function store({ db }: Context, key: Bytes, entries: [Bytes, Bytes][], event = "hset"): number {
@@ -36,10 +37,7 @@ function hrandfield({ db }: Context, args: Args): Reply {
     const hash = db.read(args[1], Hash);
     return hash?.at(randomRank(hash.length)).key ?? null;
   }
-  const count = parseInRange(args[2], -INT64_MAX, INT64_MAX);
-  const withValues = args.length > 3;
-  if (args.length > 4 || (withValues && args[3].toUpperCase() !== "WITHVALUES")) throw syntaxError();
-  if (withValues && Math.abs(count) >= 2 ** 62) throw new CommandError("ERR value is out of range");
+  const { count, paired: withValues } = parseDraw(args, "WITHVALUES");
   const hash = db.read(args[1], Hash);
   if (!hash) return [];
   const drawn = sample(hash.length, count, (rank, budget) => {

@@ -4,7 +4,7 @@ import { type Reply, verbatim } from "../reply.ts";
 import type { Call } from "../server/call.ts";
 import type { Engine } from "../server/engine.ts";
 import type { ServerCommand } from "../server/table.ts";
-import { REDIS_VERSION } from "./connection.ts";
+import { REDIS_VERSION } from "../version.ts";
 
 type Fields = Record<string, string | number>;
 

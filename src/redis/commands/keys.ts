@@ -1,4 +1,4 @@
-import { Options, parseInRange, toInt64 } from "../arguments.ts";
+import { Options, parseInRange } from "../arguments.ts";
 import type { Bytes } from "../bytes.ts";
 import type { Args } from "../command.ts";
 import { CommandError, noSuchKey, ReplyBudget, syntaxError } from "../errors.ts";
@@ -10,13 +10,11 @@ import type { Call } from "../server/call.ts";
 import type { Keyspace } from "../server/keyspace.ts";
 import { nameSize } from "../server/registry.ts";
 import type { ServerCommand } from "../server/table.ts";
-import { type Entry, frequency, idleSeconds } from "../store/entry.ts";
-import { parseCursor, parseScanOptions, SCAN_STEP_BYTES } from "../store/scan.ts";
+import { SCAN_STEP_BYTES } from "../store/scan.ts";
+import { parseCursor, parseScanOptions } from "./scanning.ts";
 
 /** Keys are listed this many at a time, so that a step of the longest keys still fits a reply. */
 const LISTING_STEP = 180;
-/** Redis allocates a string up to this length in one piece with its header, and calls that `embstr`. */
-const LONGEST_EMBEDDED = 44;
 
 export const parseIndex = (text: Bytes): number => parseInRange(text, -(2 ** 31), 2 ** 31 - 1);
 
@@ -33,8 +31,8 @@ function remove({ db }: Call, [, ...keys]: Args): Reply {
 }
 
 function rename({ db }: Call, [, key, newKey]: Args, replaces: boolean): boolean {
-  if (!db.has(key)) throw noSuchKey();
-  if (key === newKey || (!replaces && db.has(newKey))) return false;
+  if (db.use(key) === undefined) throw noSuchKey();
+  if (key === newKey || (!replaces && db.use(newKey) !== undefined)) return false;
   db.move(key, db, newKey);
   db.changed(key, "g", "rename_from");
   db.changed(newKey, "g", "rename_to");
@@ -52,8 +50,9 @@ function copy(call: Call, args: Args): Reply {
     else throw syntaxError();
   }
   if (target === call.db && key === newKey) throw sameObject();
-  const { value, expires } = call.db.entry(key);
-  if (value === undefined || (!replaces && target.has(newKey))) return 0;
+  const value = call.db.use(key);
+  if (value === undefined || (!replaces && target.use(newKey) !== undefined)) return 0;
+  const expires = call.db.expiry(key);
   const duplicate = call.engine.store.copy(value);
   target.delete(newKey);
   target.set(newKey, duplicate, expires);
@@ -89,31 +88,6 @@ function keys({ db }: Call, [, pattern]: Args): Reply {
     cursor = step.next;
   } while (cursor !== 0);
   return found.items;
-}
-
-function encodingOf({ value = "" }: Entry): Bytes {
-  if (typeof value !== "string") return value.encoding;
-  return toInt64(value) !== null ? "int" : value.length <= LONGEST_EMBEDDED ? "embstr" : "raw";
-}
-
-const SWITCHING_NOTE =
-  "Please note that when switching between policies at runtime LRU and LFU data will take some time to adjust.";
-const usesFrequency = (call: Call): boolean => call.setting("maxmemory-policy").endsWith("lfu");
-
-function objectCommand(name: string, summary: string, describe: (entry: Entry, call: Call) => Reply): ServerCommand {
-  return {
-    name: `object|${name}`,
-    arity: 3,
-    flags: "readonly",
-    acl: "keyspace",
-    keys: [keyAt(2, "RO")],
-    syntax: "key",
-    summary,
-    run(call, [, , key]) {
-      const entry = call.db.inspect(key);
-      return entry.value === undefined ? null : describe(entry, call);
-    },
-  };
 }
 
 const severalKeys = { arity: -2, acl: "keyspace", syntax: "key [key ...]" };
@@ -193,7 +167,7 @@ export const keyCommands: ServerCommand[] = [
       const { db } = call;
       const target = call.engine.database(parseIndex(index));
       if (target === db) throw sameObject();
-      if (!db.has(key) || target.has(key)) return 0;
+      if (db.use(key) === undefined || target.use(key) !== undefined) return 0;
       db.move(key, target, key);
       db.changed(key, "g", "move_from");
       target.changed(key, "g", "move_to");
@@ -230,16 +204,4 @@ export const keyCommands: ServerCommand[] = [
       return sample[Math.floor(Math.random() * sample.length)]?.key ?? null;
     },
   },
-  objectCommand("encoding", "The name of the encoding that Redis would use for a value.", encodingOf),
-  objectCommand("refcount", "Always 1, since values are not shared.", () => 1),
-  objectCommand("idletime", "The seconds since a key was last used.", ({ used }, call) => {
-    if (!usesFrequency(call)) return idleSeconds(used, call.now);
-    throw new CommandError(`ERR An LFU maxmemory policy is selected, idle time not tracked. ${SWITCHING_NOTE}`);
-  }),
-  objectCommand("freq", "How often a key is used, on a logarithmic scale.", ({ used }, call) => {
-    if (usesFrequency(call)) return frequency(used, call.now);
-    throw new CommandError(
-      `ERR An LFU maxmemory policy is not selected, access frequency not tracked. ${SWITCHING_NOTE}`,
-    );
-  }),
 ];

@@ -1,16 +1,13 @@
-import { INT64_MAX, Options, parseCount, parseInRange, parseTimeout } from "../arguments.ts";
+import { parseCount, parseTimeout } from "../arguments.ts";
 import { type Bytes, detach } from "../bytes.ts";
 import type { Args, Command, Context } from "../command.ts";
-import { syntaxError, wrongArity } from "../errors.ts";
+import { wrongArity } from "../errors.ts";
 import { countedKeys, keyAt, keyRange } from "../key-specs.ts";
 import { type Items, NULL_ARRAY, type Reply } from "../reply.ts";
 import { type End, List } from "../values/list.ts";
+import { parseEnd, parseMultiPop } from "./drawing.ts";
 
-function parseEnd(word: Bytes): End {
-  const end = word.toLowerCase();
-  if (end !== "left" && end !== "right") throw syntaxError();
-  return end;
-}
+const ENDS: readonly End[] = ["left", "right"];
 
 /** Takes up to `count` elements. Undefined when there is no list. */
 function take({ db }: Context, key: Bytes, end: End, count: number): Items | undefined {
@@ -48,20 +45,6 @@ function moveOrWait(context: Context, args: Args, from: End, to: End, timeout: B
   const deadline = parseTimeout(timeout, "seconds", context.now);
   const element = move(context, args, from, to);
   return element === null && context.canBlock ? context.block({ keys: [args[1]], type: "list", deadline }) : element;
-}
-
-/** `numkeys key [key ...] <LEFT | RIGHT> [COUNT count]`, from position `start`. */
-function parseMultiplePop(args: Args, start: number): { keys: Bytes[]; end: End; count: number } {
-  const keyCount = parseInRange(args[start] ?? "", 1, INT64_MAX, "ERR numkeys should be greater than 0");
-  const options = new Options(args, start + 1 + keyCount);
-  const end = parseEnd(options.value());
-  let count = 1;
-  if (options.remaining > 0) {
-    if (options.keyword() !== "COUNT") throw syntaxError();
-    count = parseInRange(options.value(), 1, INT64_MAX, "ERR count should be greater than 0");
-  }
-  if (options.remaining > 0) throw syntaxError();
-  return { keys: args.slice(start + 1, start + 1 + keyCount), end, count };
 }
 
 const TAKES = "RW access delete";
@@ -115,7 +98,7 @@ export const listPopCommands: Command[] = [
     syntax: "numkeys key [key ...] <LEFT | RIGHT> [COUNT count]",
     summary: "Takes elements from the first of several lists that has any.",
     run(context, args) {
-      const { keys, end, count } = parseMultiplePop(args, 1);
+      const { keys, end, count } = parseMultiPop(args, 1, ENDS);
       return takeFirst(context, keys, end, count) ?? NULL_ARRAY;
     },
   },
@@ -128,7 +111,7 @@ export const listPopCommands: Command[] = [
     syntax: "timeout numkeys key [key ...] <LEFT | RIGHT> [COUNT count]",
     summary: "Like LMPOP, waiting for an element.",
     run(context, args) {
-      const { keys, end, count } = parseMultiplePop(args, 2);
+      const { keys, end, count } = parseMultiPop(args, 2, ENDS);
       const deadline = parseTimeout(args[1], "seconds", context.now);
       return takeFirst(context, keys, end, count) ?? context.block({ keys, type: "list", deadline });
     },
@@ -139,7 +122,7 @@ export const listPopCommands: Command[] = [
     arity: 5,
     syntax: "source destination <LEFT | RIGHT> <LEFT | RIGHT>",
     summary: "Moves an element from an end of one list to an end of another.",
-    run: (context, args) => move(context, args, parseEnd(args[3]), parseEnd(args[4])),
+    run: (context, args) => move(context, args, parseEnd(args[3], ENDS), parseEnd(args[4], ENDS)),
   },
   {
     ...movesOrWaits,
@@ -147,7 +130,7 @@ export const listPopCommands: Command[] = [
     arity: 6,
     syntax: "source destination <LEFT | RIGHT> <LEFT | RIGHT> timeout",
     summary: "Like LMOVE, waiting for an element.",
-    run: (context, args) => moveOrWait(context, args, parseEnd(args[3]), parseEnd(args[4]), args[5]),
+    run: (context, args) => moveOrWait(context, args, parseEnd(args[3], ENDS), parseEnd(args[4], ENDS), args[5]),
   },
   {
     ...moves,

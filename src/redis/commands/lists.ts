@@ -1,4 +1,4 @@
-import { clampRange, INT64_MAX, INT64_MIN, Options, parseCount, parseInRange, parseInteger } from "../arguments.ts";
+import { clampRange, Options, parseCount, parseInteger } from "../arguments.ts";
 import type { Args, Command, Context } from "../command.ts";
 import { CommandError, noSuchKey, ReplyBudget, syntaxError } from "../errors.ts";
 import { keyAt } from "../key-specs.ts";
@@ -44,7 +44,7 @@ function lpos({ db }: Context, args: Args): Reply {
   let reach = 0;
   for (const options = new Options(args, 3); options.remaining > 0; ) {
     const word = options.keyword();
-    if (word === "RANK") rank = parseInRange(options.value(), INT64_MIN, INT64_MAX);
+    if (word === "RANK") rank = parseInteger(options.value());
     else if (word === "COUNT") count = parseCount(options.value(), "ERR COUNT can't be negative");
     else if (word === "MAXLEN") reach = parseCount(options.value(), "ERR MAXLEN can't be negative");
     else throw syntaxError();

@@ -6,7 +6,8 @@ import { scriptArguments, scriptingOf, surroundingsOf, withInterpreter } from ".
 import { sha1 } from "../lua/sha1.ts";
 import { scriptFlags, withoutShebang } from "../lua/shebang.ts";
 import { OK, type Reply } from "../reply.ts";
-import { checkFlushMode, functionCommands, nothingToKill, READING_SCRIPT, WRITING_SCRIPT } from "./functions.ts";
+import { functionCommands } from "./functions.ts";
+import { checkFlushMode, nothingToKill, READING_SCRIPT, WRITING_SCRIPT } from "./script-traits.ts";
 
 const noScript = (): CommandError => new CommandError("NOSCRIPT No matching script. Please use EVAL.");
 

@@ -6,10 +6,10 @@ import { CommandError, checkName, ReplyBudget, syntaxError } from "../errors.ts"
 import { countedKeys, keyAt, keyRange } from "../key-specs.ts";
 import { collect, stringsIn } from "../long-reply.ts";
 import { type Items, inGroups, type Reply, set } from "../reply.ts";
-import { parseCursor, parseScanOptions } from "../store/scan.ts";
 import { randomRank, sample } from "../values/sampling.ts";
 import { inIntsetOrder, MemberSet } from "../values/set.ts";
 import { difference, intersection, type Operation, type Scored, sum, union } from "../values/set-algebra.ts";
+import { parseCursor, parseScanOptions } from "./scanning.ts";
 import { countUpTo, storeResult } from "./set-operations.ts";
 
 function sadd({ db }: Context, args: Args): Reply {

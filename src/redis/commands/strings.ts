@@ -60,7 +60,7 @@ function set(call: Call, args: Args): Reply {
   const { condition, get, lifetime, amount } = parseOptions(args, "set");
   const expiry = lifetime && isExpiryForm(lifetime) ? parseExpiry(amount, lifetime, call.now, "set") : null;
   const previous = get ? (call.db.string(key) ?? null) : null;
-  if (condition && call.db.has(key) !== (condition === "XX")) return previous;
+  if (condition && (call.db.use(key) !== undefined) !== (condition === "XX")) return previous;
   store(call, key, value, lifetime === "KEEPTTL" ? "keep" : expiry);
   return get ? previous : OK;
 }
@@ -121,7 +121,7 @@ export const stringCommands: ServerCommand[] = [
     syntax: "key value",
     summary: "Stores a string unless the key exists.",
     run(call, [, key, value]) {
-      if (call.db.has(key)) return 0;
+      if (call.db.use(key) !== undefined) return 0;
       store(call, key, value);
       return 1;
     },
@@ -221,7 +221,7 @@ export const stringCommands: ServerCommand[] = [
     summary: "Stores several strings if none of the keys exists.",
     run(call, args) {
       const entries = keysAndValues(args);
-      if (entries.some(([key]) => call.db.has(key))) return 0;
+      if (entries.some(([key]) => call.db.use(key) !== undefined)) return 0;
       for (const [key, value] of entries) store(call, key, value);
       return 1;
     },

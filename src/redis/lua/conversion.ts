@@ -20,7 +20,7 @@ import { FUEL, MAX_REPLY_DEPTH } from "./limits.ts";
 import type { Lua } from "./stack.ts";
 
 /** Drops the line ends around an error's text. */
-export function trimLineEnds(text: Bytes): Bytes {
+function trimLineEnds(text: Bytes): Bytes {
   const isLineEnd = (at: number): boolean => text[at] === "\r" || text[at] === "\n";
   let [start, end] = [0, text.length];
   while (end > 0 && isLineEnd(end - 1)) end--;

@@ -4,6 +4,7 @@ import type { ScriptSession } from "../command.ts";
 import { CommandError } from "../errors.ts";
 import { MAX_COMMAND_BYTES } from "../limits.ts";
 import { error, formatDouble, isError, type Reply } from "../reply.ts";
+import { REDIS_VERSION, REDIS_VERSION_NUM } from "../version.ts";
 import { pushError, pushReply, raiseError } from "./conversion.ts";
 import { FUEL } from "./limits.ts";
 import { ScriptStopped } from "./machine.ts";
@@ -22,8 +23,8 @@ export interface Surroundings {
 
 /** The fields of `redis` that a library sees while it is loaded. */
 export const CONSTANTS = {
-  REDIS_VERSION: "7.0.15",
-  REDIS_VERSION_NUM: 0x07000f,
+  REDIS_VERSION,
+  REDIS_VERSION_NUM,
   LOG_DEBUG: 0,
   LOG_VERBOSE: 1,
   LOG_NOTICE: 2,

@@ -22,7 +22,7 @@ export interface SandboxHost {
 }
 
 /** Names in the registry for the two sets of globals that a library sees. */
-export const ENVIRONMENT = { loading: "loading", running: "running" } as const;
+const ENVIRONMENT = { loading: "loading", running: "running" } as const;
 
 const missingGlobal: HostFunction = (lua) => {
   if (lua.top !== 2) lua.fail("Wrong number of arguments to luaProtectedTableError");

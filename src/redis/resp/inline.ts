@@ -1,11 +1,12 @@
 import type { Bytes } from "../bytes.ts";
+import { untilZero } from "../c-conversions.ts";
 
 const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", b: "\b", a: "\x07" };
 const isSpace = (char: string): boolean => char === " " || (char >= "\t" && char <= "\r");
 
 /** Splits a line into words with the quoting rules of redis-cli. Null when the quotes do not balance. */
 export function splitWords(text: Bytes): Bytes[] | null {
-  const line = text.split("\0", 1)[0] ?? "";
+  const line = untilZero(text);
   const words: Bytes[] = [];
   let at = 0;
   for (;;) {

@@ -107,14 +107,15 @@ export class Keyspace implements Database {
     return true;
   }
 
-  /** Hands a key's value and expiry to another key, whatever the value's size. */
+  /** Hands a key's value, expiry and record of use to another key, whatever the value's size. */
   move(key: Bytes, target: Keyspace, newKey: Bytes): void {
     const entry = this.entry(key);
-    const { value, expires } = entry;
+    const { value, expires, used } = entry;
     if (value === undefined) return;
     this.engine.store.assign(this.space, entry, undefined, null, true);
     target.delete(newKey);
     target.set(newKey, value, expires);
+    target.entry(newKey).used = used;
   }
 
   expiry(key: Bytes): Expiry {

@@ -1,7 +1,4 @@
-import { Options, parseInteger } from "../arguments.ts";
 import { type Bytes, HASH_RANGE, hashOf } from "../bytes.ts";
-import { CommandError, syntaxError } from "../errors.ts";
-import { compileGlob } from "../glob.ts";
 import type { Item, Tree } from "./collection.ts";
 
 // A cursor is a hash. What is kept in the order of its hash can be walked from any cursor, however it changes meanwhile.
@@ -20,32 +17,10 @@ export const hashedKey = (name: Bytes): Bytes => hashPrefix(hashOf(name)) + name
 /** The field or member in a `hashedKey`. */
 export const nameOf = (key: Bytes): Bytes => key.slice(HASH_PREFIX_LENGTH);
 
-const overflows = (digits: string): boolean => Number(digits) > 2 ** 64 || BigInt(digits) >= 2n ** 64n;
-
-export function parseCursor(text: Bytes): number {
-  const [, sign, digits] = /^(?:([+-]?)(\d+))?$/.exec(text) ?? [];
-  if (text !== "" && (digits === undefined || overflows(digits))) throw new CommandError("ERR invalid cursor");
-  return Math.min(sign === "-" && Number(digits) > 0 ? HASH_RANGE : Number(digits ?? 0), HASH_RANGE);
-}
-
 export interface ScanOptions {
   count: number;
   matches(name: Bytes): boolean;
   type: string | null;
-}
-
-/** MATCH and COUNT from `start` on, and TYPE where it is allowed. */
-export function parseScanOptions(args: readonly Bytes[], start: number, allowType = false): ScanOptions {
-  const parsed: ScanOptions = { count: 10, matches: () => true, type: null };
-  for (const options = new Options(args, start); options.remaining > 0; ) {
-    const keyword = options.keyword();
-    if (keyword === "COUNT") parsed.count = parseInteger(options.value());
-    else if (keyword === "MATCH") parsed.matches = compileGlob(options.value());
-    else if (keyword === "TYPE" && allowType) parsed.type = options.value().toLowerCase();
-    else throw syntaxError();
-    if (parsed.count < 1) throw syntaxError();
-  }
-  return parsed;
 }
 
 /** COUNT is a hint: a step ends early rather than make a reply that is too large. */

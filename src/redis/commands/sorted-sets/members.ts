@@ -1,14 +1,15 @@
-import { INT64_MAX, pairsFrom, parseDouble, parseInRange, parseInt64 } from "../../arguments.ts";
+import { pairsFrom, parseDouble } from "../../arguments.ts";
 import type { Bytes } from "../../bytes.ts";
 import type { Args, Command, Context } from "../../command.ts";
 import type { Database } from "../../database.ts";
 import { CommandError, checkName, syntaxError } from "../../errors.ts";
 import { keyAt } from "../../key-specs.ts";
 import { double, formatDouble, pairs, type Reply } from "../../reply.ts";
-import { parseCursor, parseScanOptions } from "../../store/scan.ts";
 import { randomRank, sample } from "../../values/sampling.ts";
 import type { Scored } from "../../values/set-algebra.ts";
 import { SortedSet } from "../../values/sorted-set.ts";
+import { parseDraw } from "../drawing.ts";
+import { parseCursor, parseScanOptions } from "../scanning.ts";
 import { membersReply, scoredReply } from "./replies.ts";
 
 const ZADD_FLAGS = ["NX", "XX", "GT", "LT", "CH", "INCR"] as const;
@@ -89,12 +90,7 @@ function zrandmember({ db }: Context, args: Args): Reply {
     const source = db.read(args[1], SortedSet);
     return source?.at(randomRank(source.length)).member ?? null;
   }
-  const count = parseInRange(args[2], -INT64_MAX, INT64_MAX);
-  const withScores = args.length > 3;
-  if (withScores && (args.length > 4 || args[3].toUpperCase() !== "WITHSCORES")) throw syntaxError();
-  if (withScores && parseInt64(args[2].replace("-", "")) > INT64_MAX / 2n) {
-    throw new CommandError("ERR value is out of range");
-  }
+  const { count, paired: withScores } = parseDraw(args, "WITHSCORES");
   const source = db.read(args[1], SortedSet);
   if (!source) return [];
   if (count >= source.length) return membersReply(source.entries(0, source.length, true), withScores);

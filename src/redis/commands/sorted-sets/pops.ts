@@ -1,4 +1,4 @@
-import { INT64_MAX, Options, parseCount, parseInRange, parseTimeout } from "../../arguments.ts";
+import { parseCount, parseTimeout } from "../../arguments.ts";
 import type { Bytes } from "../../bytes.ts";
 import type { Args, Command, Context } from "../../command.ts";
 import { ReplyBudget, syntaxError } from "../../errors.ts";
@@ -7,20 +7,16 @@ import { collect } from "../../long-reply.ts";
 import { NULL_ARRAY, pairs, type Reply } from "../../reply.ts";
 import type { Scored } from "../../values/set-algebra.ts";
 import { SortedSet } from "../../values/sorted-set.ts";
+import { type Pop, parseMultiPop } from "../drawing.ts";
 import { flatScored, scoredReply } from "./replies.ts";
 
-type End = "min" | "max";
-
-interface Pop {
-  readonly keys: Bytes[];
-  readonly end: End;
-  readonly count: number;
-}
+const ENDS = ["min", "max"] as const;
+type End = (typeof ENDS)[number];
 
 /** Pops from the first key that has members. The reply comes first, so that one too large to send loses nothing. */
 function pop(
   { db, wokenBy }: Context,
-  { keys, end, count }: Pop,
+  { keys, end, count }: Pop<End>,
   reply: (key: Bytes, entries: Iterable<Scored>) => Reply,
 ): Reply | undefined {
   for (const key of wokenBy === null ? keys : [wokenBy]) {
@@ -55,27 +51,13 @@ function bzpop(end: End): Command["run"] {
   };
 }
 
-function parseMultiPop(options: Options): Pop {
-  const keyCount = parseInRange(options.value(), 1, INT64_MAX, "ERR numkeys should be greater than 0");
-  if (keyCount >= options.remaining) throw syntaxError();
-  const keys = Array.from({ length: keyCount }, () => options.value());
-  const end = options.value().toLowerCase();
-  if (end !== "min" && end !== "max") throw syntaxError();
-  let count: number | undefined;
-  while (options.remaining > 0) {
-    if (count !== undefined || options.keyword() !== "COUNT") throw syntaxError();
-    count = parseInRange(options.value(), 1, INT64_MAX, "ERR count should be greater than 0");
-  }
-  return { keys, end, count: count ?? 1 };
-}
-
 function multiPopReply(key: Bytes, entries: Iterable<Scored>): Reply {
   const budget = new ReplyBudget();
   return [budget.take(key), collect(entries, (entry) => scoredReply(entry, budget))];
 }
 
 function bzmpop(context: Context, args: Args): Reply {
-  const request = parseMultiPop(new Options(args, 2));
+  const request = parseMultiPop(args, 2, ENDS);
   const deadline = parseTimeout(args[1], "seconds", context.now);
   return pop(context, request, multiPopReply) ?? context.block({ keys: request.keys, type: "zset", deadline });
 }
@@ -109,7 +91,7 @@ export const popCommands: Command[] = [
     keys: [countedKeys(1, "RW access delete")],
     syntax: "numkeys key [key ...] <MIN | MAX> [COUNT count]",
     summary: "Pops from the first of some sorted sets that has members.",
-    run: (context, args) => pop(context, parseMultiPop(new Options(args, 1)), multiPopReply) ?? NULL_ARRAY,
+    run: (context, args) => pop(context, parseMultiPop(args, 1, ENDS), multiPopReply) ?? NULL_ARRAY,
   },
   {
     name: "bzpopmin",
