@@ -23,7 +23,8 @@ export function parseSeconds(text: string): number {
 
 /** Reads "2h" as two hours ago. Anything else is a point in time, for the API to read. */
 export function parseSince(text: string): string {
-  return /^[\d.]+\s*[smhd]$/i.test(text.trim()) ? new Date(Date.now() - parseSeconds(text) * 1000).toISOString() : text;
+  if (!/^[\d.]+\s*[smhd]$/i.test(text.trim())) return text;
+  return new Date(Math.max(0, Date.now() - parseSeconds(text) * 1000)).toISOString();
 }
 
 /** Collects an option that may be repeated, or hold a list with commas. */

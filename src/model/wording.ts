@@ -1,7 +1,7 @@
 import type { Counts } from "./device.ts";
 import type { State } from "./presence.ts";
 
-// What the dashboard and the public status page both say.
+// Wording that the dashboard shares with the public status page or the CLI.
 
 export const STATE_NAMES: Record<State, string> = {
   online: "Online",
@@ -24,6 +24,12 @@ export function formatDuration(seconds: number): string {
   if (minutes < 60) return `${minutes} min`;
   if (hours >= 48) return counted(Math.floor(hours / 24), "day");
   return hours < 10 && minutes % 60 > 0 ? `${hours} h ${minutes % 60} min` : `${hours} h`;
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ["B", "KiB", "MiB", "GiB"];
+  const step = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${Number((bytes / 1024 ** step).toFixed(1))} ${units[step]}`;
 }
 
 /** The one thing to know about a fleet: its worst state. */

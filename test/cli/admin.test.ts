@@ -1,6 +1,10 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
+import { lstatSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { LIMITS } from "../../src/model/limits.ts";
 import { roost } from "../support/program.ts";
@@ -149,6 +153,54 @@ describe("logs", () => {
     await service.admin("DELETE", "/v1/devices/tailed");
     const { code, stdout } = await tail.ended;
     expect([code, stdout.match(/\w+$/gm)]).toEqual([1, ["one", "two", "three"]]);
+  });
+});
+
+test("a span from before 1970 means all of the history", async () => {
+  await service.createDevice("ancient");
+  expect(await json("device", "history", "ancient", "--since", "99999999999d")).toMatchObject({ points: [] });
+});
+
+test("a request key that Redis refuses gets Redis's reason", async () => {
+  await service.createDevice("asked");
+  expect(await failure(["command", "asked", "getValue", "ip", "--ttl", "0"])).toContain("invalid expire time");
+});
+
+describe("files", () => {
+  test("one that is named by a link is replaced, and the link stays", async () => {
+    await service.createDevice("linked");
+    const folder = temporaryFolder();
+    const [file, link] = [join(folder, "settings.json"), join(folder, "latest")];
+    writeFileSync(file, "old");
+    symlinkSync(file, link);
+    await text("config", "export", "linked", link);
+    expect([lstatSync(link).isSymbolicLink(), readFileSync(file, "utf8")]).toEqual([true, "{}\n"]);
+  });
+
+  test("a backup that is interrupted leaves nothing behind", async () => {
+    const silent = createServer(() => {}).listen(0, "127.0.0.1");
+    await once(silent, "listening");
+    onTestFinished(() => void silent.close());
+    const folder = temporaryFolder();
+    const url = `http://127.0.0.1:${(silent.address() as AddressInfo).port}`;
+    const backup = service.spawnCli(["backup", "--url", url, "-o", join(folder, "fleet.roost")]);
+    await expect.poll(() => readdirSync(folder), PATIENTLY).toHaveLength(1);
+    const { code } = await backup.stop("SIGINT");
+    expect([code, readdirSync(folder)]).toEqual([null, []]);
+  });
+
+  test("restore says why it cannot read a pipe", async () => {
+    expect(await failure(["restore", "-"])).toContain("must be a file");
+    const pipe = join(temporaryFolder(), "pipe");
+    execFileSync("mkfifo", [pipe]);
+    const writer = writeFile(pipe, "");
+    expect(await failure(["restore", pipe])).toContain("it is a pipe");
+    await writer;
+  });
+
+  test.each([["--print-keys"], ["--only=porch"]])("restore --from copies nothing when given %s", async (flag) => {
+    const from = `redis://127.0.0.1:${service.redisPort}`;
+    expect(await failure(["restore", "--from", from, "--to", "porch", flag])).toContain("go with a backup file");
   });
 });
 

@@ -1,9 +1,10 @@
 import * as fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { eventData } from "../../src/cli/admin/event-stream.ts";
-import { formatBytes, formatDuration } from "../../src/cli/admin/format.ts";
+import { formatDuration } from "../../src/cli/admin/format.ts";
 import { Output } from "../../src/cli/admin/output.ts";
 import { parsePort, parseSeconds } from "../../src/cli/arguments.ts";
+import { formatBytes } from "../../src/model/wording.ts";
 
 function printed(print: () => void) {
   const log = vi.spyOn(console, "log").mockImplementation(() => {});
@@ -41,7 +42,7 @@ test("columns line up under wide and combining characters", () => {
 test("durations and sizes read as people write them", () => {
   expect(["90", "5m", "1.5H", "2 d"].map(parseSeconds)).toEqual([90, 300, 5400, 172_800]);
   expect([0, 59.6, 5400, 3605, 90_061].map(formatDuration)).toEqual(["0s", "1m", "1h 30m", "1h", "1d 1h"]);
-  expect([0, 1023, 1536, 2 ** 24].map(formatBytes)).toEqual(["0 B", "1023 B", "1.5 KiB", "16.0 MiB"]);
+  expect([0, 1023, 1536, 2 ** 24].map(formatBytes)).toEqual(["0 B", "1023 B", "1.5 KiB", "16 MiB"]);
   for (const text of ["", "-5", "5x", "soon"]) expect(() => parseSeconds(text)).toThrow("Give seconds");
   for (const text of ["", "-1", "65536", "80a", "1e3"]) expect(() => parsePort(text)).toThrow("from 0 to 65535");
 });

@@ -47,7 +47,7 @@ test("a 2 MB image arrives byte for byte over raw HTTP/1.0, also after a crash a
   const md5 = createHash("md5").update(image).digest("hex");
   const device = await service.createDevice("updater");
   expect(await roost("firmware", "upload", "clock", "1.1.0", fileWith(image))).toMatch(
-    /Stored clock 1\.1\.0: 2\.0 MiB for the esp32/,
+    /Stored clock 1\.1\.0: 2 MiB for the esp32/,
   );
   expect(await roost("firmware", "pin", "updater", "clock", "1.1.0")).toMatch(/Assigned +clock 1\.1\.0, by a pin/);
   await service.restart();

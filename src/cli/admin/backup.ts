@@ -1,10 +1,10 @@
 import { stat } from "node:fs/promises";
 import type { Command } from "commander";
 import { iso } from "../../model/time.ts";
+import { formatBytes } from "../../model/wording.ts";
 import { compressed } from "../backups/file.ts";
 import { saveDevice, saveFleet } from "../backups/save.ts";
 import { writePrivately } from "./files.ts";
-import { formatBytes } from "./format.ts";
 import { Progress } from "./progress.ts";
 import { type AdminFlags, adminCommand, connect } from "./session.ts";
 

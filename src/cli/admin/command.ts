@@ -1,14 +1,12 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Command } from "commander";
-import { z } from "zod";
 import { commandListSchema, commandSchema, type DeviceCommand, isOpen } from "../../model/commands.ts";
-import { deviceSchema } from "../../model/device.ts";
-import { settingKey } from "../../model/settings.ts";
 import { parseSeconds, wholeNumber } from "../arguments.ts";
 import { CliError } from "../errors.ts";
 import { type Api, devicePath } from "./api.ts";
 import { formatAgo } from "./format.ts";
 import type { Output } from "./output.ts";
+import { poll } from "./poll.ts";
+import { REQUEST_KEYS, writeRequest } from "./request-keys.ts";
 import { type AdminFlags, adminCommand, connect } from "./session.ts";
 
 interface CommandFlags extends AdminFlags {
@@ -16,10 +14,6 @@ interface CommandFlags extends AdminFlags {
   ttl?: number;
   cancel?: number;
 }
-
-/** Firmware that only speaks Redis takes these from a key. */
-const REQUEST_KEYS = ["getValue", "controlPoint"];
-const REQUEST_TTL = 3600;
 
 export function registerCommand(program: Command): void {
   adminCommand(program, "command <device> [name] [args]", "send a command to a device, or list its commands")
@@ -46,7 +40,12 @@ async function run(id: string, name: string | undefined, args: string | undefine
     return out.result(command, () => out.line(`Command ${command.id} is ${command.state}.`));
   }
   if (name === undefined) return list(api, out, id);
-  if (REQUEST_KEYS.includes(name)) return request(api, out, id, name, args, flags);
+  if (REQUEST_KEYS.includes(name)) {
+    const { key, answer } = await writeRequest(api, id, name, args, flags.ttl);
+    if (!flags.wait) return out.result({ key }, () => out.line(`Wrote ${key}.`));
+    const output = await answer();
+    return out.result({ key, output }, () => printOutput(out, String(output ?? "Done.")));
+  }
 
   const json = { name, args: args === undefined ? undefined : parseArguments(args), ttl: flags.ttl };
   const queued = await api.json("POST", devicePath(id, "commands"), commandSchema, { json });
@@ -73,15 +72,6 @@ function printOutput(out: Output, output: string): void {
   if (output !== "") for (const line of output.trimEnd().split(/\r?\n/)) out.line(line);
 }
 
-/** Asks often at first, and rarely for a device that is asleep: each time is a request against the plan. */
-async function poll<Value>(read: () => Promise<Value>, settled: (value: Value) => boolean): Promise<Value> {
-  for (let pause = 100; ; pause = Math.min(pause * 1.3, 4000)) {
-    await sleep(pause);
-    const value = await read();
-    if (settled(value)) return value;
-  }
-}
-
 async function list(api: Api, out: Output, id: string): Promise<void> {
   const pages = await api.allPages(devicePath(id, "commands"), commandListSchema);
   const commands = pages.flatMap((page) => page.commands);
@@ -94,32 +84,4 @@ async function list(api: Api, out: Output, id: string): Promise<void> {
     output: ({ output }) => output,
   };
   out.result({ commands }, () => out.table(commands, columns, "No commands."));
-}
-
-const RedisResults = z.array(z.object({ result: z.union([z.string(), z.number(), z.null()]) }));
-
-/** The firmware answers at `<key>:<request>`, if at all, and then deletes the request. */
-async function request(
-  api: Api,
-  out: Output,
-  id: string,
-  name: string,
-  text: string | undefined,
-  flags: CommandFlags,
-): Promise<void> {
-  if (!text) throw new CliError(`${name} needs a request, such as ${name === "getValue" ? "ip" : "'reset#<otp>'"}.`);
-  const key = settingKey((await api.json("GET", devicePath(id), deviceSchema)).id, name);
-  const answerKey = `${key}:${text}`;
-  const redis = async (...json: (string | number)[][]) =>
-    (await api.json("POST", devicePath(id, "redis", "multi-exec"), RedisResults, { json })).map(({ result }) => result);
-  const ttl = flags.ttl ?? REQUEST_TTL;
-  const deadline = Date.now() + ttl * 1000;
-  await redis(["DEL", answerKey], ["SET", key, text, "EX", ttl]);
-  if (!flags.wait) return out.result({ key }, () => out.line(`Wrote ${key}.`));
-  const [, answer] = await poll(
-    () => redis(["GET", key], ["GET", answerKey]),
-    ([waiting, given]) => waiting !== text || given !== null,
-  );
-  if (answer === null && Date.now() >= deadline) throw new CliError("The request expired before the device took it.");
-  out.result({ key, output: answer }, () => printOutput(out, String(answer ?? "Done.")));
 }

@@ -2,9 +2,10 @@ import type { Command } from "commander";
 import { usageSchema } from "../../model/device.ts";
 import { eventPageSchema } from "../../model/events.ts";
 import { historySchema } from "../../model/heartbeat.ts";
+import { formatBytes } from "../../model/wording.ts";
 import { parseSince, wholeNumber } from "../arguments.ts";
 import { devicePath } from "./api.ts";
-import { formatAgo, formatBytes } from "./format.ts";
+import { formatAgo } from "./format.ts";
 import { type AdminFlags, adminCommand, connect } from "./session.ts";
 
 const SINCE_HELP = "an ISO 8601 time, or a span back from now such as 2h";

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { createdDeviceSchema, type DeviceChange, type DeviceView, deviceSchema } from "../../model/device.ts";
+import { formatBytes } from "../../model/wording.ts";
 import { collectList, parseSeconds } from "../arguments.ts";
 import { CliError } from "../errors.ts";
 import { shellQuote } from "../invocation.ts";
@@ -7,7 +8,7 @@ import { localServer } from "../target.ts";
 import { devicePath } from "./api.ts";
 import { confirm } from "./confirm.ts";
 import { registerDeviceRecords } from "./device-records.ts";
-import { formatAgo, formatBytes, formatDuration, formatSince } from "./format.ts";
+import { formatAgo, formatDuration, formatSince } from "./format.ts";
 import type { Output } from "./output.ts";
 import { type AdminFlags, adminCommand, connect } from "./session.ts";
 import { fetchStatus, type StatusFlags, withStatusFilters } from "./status.ts";

@@ -10,11 +10,12 @@ import {
   updateKeySchema,
 } from "../../model/firmware.ts";
 import { KIB, LIMITS } from "../../model/limits.ts";
+import { formatBytes } from "../../model/wording.ts";
 import { parseSeconds, wholeNumber } from "../arguments.ts";
 import { CliError } from "../errors.ts";
 import { type Api, apiPath, devicePath } from "./api.ts";
 import { readInput } from "./files.ts";
-import { formatAgo, formatBytes } from "./format.ts";
+import { formatAgo } from "./format.ts";
 import type { Output } from "./output.ts";
 import { Progress } from "./progress.ts";
 import { registerRollouts } from "./rollouts.ts";

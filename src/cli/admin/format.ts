@@ -5,7 +5,7 @@ const TIME_UNITS = [
   ["s", 1],
 ] as const;
 
-/** A duration in its two largest units: "45s", "5m", "1h 30m". */
+/** A duration in its two largest units, which are those that flags take: "45s", "5m", "1h 30m". */
 export function formatDuration(seconds: number): string {
   let rest = Math.max(0, Math.round(seconds));
   const amounts = TIME_UNITS.map(([unit, size]) => {
@@ -24,9 +24,4 @@ export function formatSince(time: string, now = Date.now()): string {
 
 export function formatAgo(time: string | null | undefined, now = Date.now()): string {
   return time ? `${formatSince(time, now)} ago` : "never";
-}
-
-export function formatBytes(bytes: number): string {
-  const power = Math.min(3, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  return power === 0 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${"KMG"[power - 1]}iB`;
 }

@@ -1,5 +1,5 @@
+import { formatBytes } from "../../model/wording.ts";
 import { printable } from "../terminal-text.ts";
-import { formatBytes } from "./format.ts";
 
 const REDRAW_MS = 100;
 /** In a log, which cannot be redrawn, short work stays silent and long work adds a line this often. */

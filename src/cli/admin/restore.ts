@@ -45,6 +45,9 @@ async function restore(file: string | undefined, flags: RestoreFlags): Promise<v
   if ((file === undefined) === (flags.from === undefined))
     throw new CliError("Give a backup file, or --from, but not both.");
   if (flags.match !== undefined && file !== undefined) throw new CliError("--match goes with --from.");
+  if (file === undefined && (flags.printKeys || flags.only !== undefined))
+    throw new CliError("--only and --print-keys go with a backup file.");
+  if (file === "-") throw new CliError("A backup is checked before it is restored, so it must be a file, not a pipe.");
   const { api, out } = connect(flags);
   if (file !== undefined) return restoreFile(api, out, file, flags);
   if (flags.to === undefined) throw new CliError("Name the device to copy into with --to.");

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { type Counts, type DeviceView, deviceSchema, statusSchema } from "../../model/device.ts";
 import { LIMITS } from "../../model/limits.ts";
 import { STATES } from "../../model/presence.ts";
+import { roostCommand } from "../invocation.ts";
 import type { Api } from "./api.ts";
 import { formatAgo, formatSince } from "./format.ts";
 import type { Cell } from "./output.ts";
@@ -64,7 +65,7 @@ async function status(flags: StatusFlags): Promise<void> {
   const { api, out } = connect(flags);
   const { counts, devices } = await fetchStatus(api, flags);
   out.result({ counts, devices }, () => {
-    if (!counts?.total) return out.line('No devices yet. Add one with "roost device add <id>".');
+    if (!counts?.total) return out.line(`No devices yet. Add one with "${roostCommand()} device add <id>".`);
     const byState = STATES.filter((state) => counts[state] > 0).map((state) => `${counts[state]} ${state}`);
     out.line(`${counts.total} ${counts.total === 1 ? "device" : "devices"}: ${byState.join(", ")}`);
     out.line();

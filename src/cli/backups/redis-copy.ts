@@ -4,6 +4,7 @@ import { MIB } from "../../model/limits.ts";
 import { type Api, ApiError, devicePath } from "../admin/api.ts";
 import { Progress } from "../admin/progress.ts";
 import { CliError, errorCode, errorMessage } from "../errors.ts";
+import { roostCommand } from "../invocation.ts";
 import { startRedisPort } from "../tunnel/port.ts";
 import { copyByType, isRefusal } from "./redis-values.ts";
 
@@ -108,7 +109,7 @@ export async function copyFromRedis(
   }
   await api.request("GET", devicePath(id)).catch((error) => {
     const missing = error instanceof ApiError && error.code === "device_not_found";
-    throw missing ? new CliError(`There is no device ${id}. Add it first: roost device add ${id}`) : error;
+    throw missing ? new CliError(`There is no device ${id}. Add it first: ${roostCommand()} device add ${id}`) : error;
   });
   const source = await opened(new Redis(address, NO_RETRIES), `the Redis server at ${url.host}`);
   const tunnel = await startRedisPort({ url: api.url, host: "127.0.0.1", port: 0 });

@@ -20,6 +20,13 @@ export function formatAgo(time: string, now: number): string {
   return seconds < 2 ? "just now" : `${formatDuration(seconds)} ago`;
 }
 
+/** A time that someone has set. Unlike one that has passed, it is not rounded: "90 s", "5 min", "36 h". */
+export function formatPeriod(seconds: number): string {
+  if (seconds === 0 || seconds % 60 !== 0) return `${seconds} s`;
+  if (seconds % 3600 !== 0) return `${seconds / 60} min`;
+  return seconds % 86_400 === 0 ? formatDuration(seconds) : `${seconds / 3600} h`;
+}
+
 /** "4:05" or "23:59:58". */
 export function formatCountdown(seconds: number): string {
   const whole = Math.max(0, Math.ceil(seconds));

@@ -6,9 +6,3 @@ export function formatNumber(value: number): string {
     size < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: size < 100 ? 2 : 1 },
   );
 }
-
-export function formatBytes(bytes: number): string {
-  const units = ["B", "KiB", "MiB", "GiB"];
-  const step = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  return `${(bytes / 1024 ** step).toLocaleString("en", { maximumFractionDigits: 1 })} ${units[step]}`;
-}

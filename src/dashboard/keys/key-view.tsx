@@ -1,7 +1,6 @@
 import type { VNode } from "preact";
-import { counted } from "../../model/wording.ts";
+import { counted, formatBytes } from "../../model/wording.ts";
 import { nameOf } from "../format/bytes.ts";
-import { formatBytes } from "../format/numbers.ts";
 import { bytesIn } from "../net/resp.ts";
 import { now } from "../state/clock.ts";
 import { useResource } from "../state/resource.ts";

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
+import { formatBytes } from "../../model/wording.ts";
 import { type Bytes, hexOf, textOf } from "../format/bytes.ts";
-import { formatBytes } from "../format/numbers.ts";
 
 /** Text as it is, and binary data as hex. */
 export function Value({ bytes, most }: { bytes: Bytes; most: number }): VNode {

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { NotifierView } from "../../model/notifiers.ts";
-import { counted, formatDuration } from "../../model/wording.ts";
+import { counted } from "../../model/wording.ts";
+import { formatPeriod } from "../format/dates.ts";
 import { apiPath, send } from "../net/client.ts";
 import { Badge } from "../ui/badge.tsx";
 import { Button } from "../ui/button.tsx";
@@ -14,7 +15,7 @@ function scopeOf({ events, tags, remind, pending, dropped }: NotifierView): stri
   const parts = [
     events.length > 0 ? events.map((event) => EVENT_NAMES[event]).join(", ") : "All events",
     tags.length > 0 ? `tags ${tags.join(", ")}` : "all devices",
-    remind && `reminds every ${formatDuration(remind)}`,
+    remind && `reminds every ${formatPeriod(remind)}`,
     pending && `${counted(pending, "alert")} waiting`,
     dropped && `${counted(dropped, "alert")} given up`,
   ];

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { DeviceView } from "../../model/device.ts";
-import { formatDuration } from "../../model/wording.ts";
+import { formatPeriod } from "../format/dates.ts";
 import { Card } from "../ui/card.tsx";
 import { Facts } from "../ui/facts.tsx";
 import { Ago } from "../ui/time.tsx";
@@ -17,7 +17,7 @@ export function DetailsCard({ device }: { device: DeviceView }): VNode {
           Chip: chip,
           "Last reset": reset_reason,
           Clock: time_synced !== undefined && (time_synced ? "set" : "not set"),
-          Grace: formatDuration(device.grace),
+          Grace: formatPeriod(device.grace),
           Added: <Ago time={device.created_at} />,
         }}
       />

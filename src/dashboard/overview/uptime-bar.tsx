@@ -17,7 +17,9 @@ export function uptimeText({ uptime_percent, spans }: EventPage): string {
 }
 
 /** The last state has lasted `until` the device was last read. */
-export function UptimeBar({ spans, until }: { spans: Span[]; until: string }): VNode {
+export function UptimeBar({ spans, until }: { spans: Span[]; until: string }): VNode | null {
+  const [first] = spans;
+  if (!first) return null;
   const lasting = spans.slice(-1).map((span) => ({ ...span, to: until > span.to ? until : span.to }));
   const slices = slicesOf([...spans.slice(0, -1), ...lasting], SLICES);
   const down = slices.filter(({ state }) => state === "offline").length;
@@ -29,7 +31,7 @@ export function UptimeBar({ spans, until }: { spans: Span[]; until: string }): V
         ))}
       </div>
       <p class="ends muted small">
-        {spans[0] && <Ago time={spans[0].from} />}
+        <Ago time={first.from} />
         <span>now</span>
       </p>
     </div>

@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
 import type { DeviceView, Usage } from "../../model/device.ts";
-import { counted, formatDuration } from "../../model/wording.ts";
-import { formatBytes, formatNumber } from "../format/numbers.ts";
+import { counted, formatBytes } from "../../model/wording.ts";
+import { formatPeriod } from "../format/dates.ts";
+import { formatNumber } from "../format/numbers.ts";
 import { devicePath, get } from "../net/client.ts";
 import { PACE, useResource } from "../state/resource.ts";
 import { session } from "../state/session.ts";
@@ -53,7 +54,7 @@ export function UsageCard({ device }: { device: DeviceView }): VNode {
             <Share name="Rows written a day" used={daily.rows} of={FREE_PLAN.rows} format={formatNumber} />
             <Share name="Stored" used={bytes} of={FREE_PLAN.bytes} format={formatBytes} />
             <p class="muted small">
-              The daily figures are an estimate for a heartbeat every {formatDuration(period)}, without logs or Redis.
+              The daily figures are an estimate for a heartbeat every {formatPeriod(period)}, without logs or Redis.
               Counted since its object woke <Ago time={since} />: {counted(requests, "request")},{" "}
               {counted(rows_read, "row")} read, {formatNumber(rows_written)} written.
             </p>

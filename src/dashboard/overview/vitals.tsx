@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { DeviceView } from "../../model/device.ts";
-import { formatDuration } from "../../model/wording.ts";
-import { formatBytes } from "../format/numbers.ts";
+import { formatBytes, formatDuration } from "../../model/wording.ts";
+import { formatPeriod } from "../format/dates.ts";
 import { Facts } from "../ui/facts.tsx";
 import { Signal } from "../ui/signal.tsx";
 import { Ago } from "../ui/time.tsx";
@@ -13,8 +13,8 @@ export function Vitals({ device }: { device: DeviceView }): VNode {
       look="figures"
       facts={{
         "Last seen": <Ago time={device.last_seen} />,
-        "Sleeps for": next !== undefined && formatDuration(next),
-        "Expected every": next === undefined && formatDuration(device.period),
+        "Sleeps for": next !== undefined && formatPeriod(next),
+        "Expected every": next === undefined && formatPeriod(device.period),
         Signal: rssi !== undefined && <Signal rssi={rssi} />,
         "Free heap": free_heap !== undefined && formatBytes(free_heap),
         "Since boot": uptime !== undefined && formatDuration(uptime),

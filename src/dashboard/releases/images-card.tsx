@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { Image } from "../../model/firmware.ts";
 import { LIMITS } from "../../model/limits.ts";
-import { formatBytes } from "../format/numbers.ts";
+import { formatBytes } from "../../model/wording.ts";
 import { apiPath, send, upload } from "../net/client.ts";
 import type { Resource } from "../state/resource.ts";
 import { may } from "../state/session.ts";

@@ -46,12 +46,15 @@ export function TransferCard({ id, onImported }: { id: string; onImported(): Pro
         )}
       </div>
       {result && (
-        <Notice tone={result.rejected.length > 0 ? "late" : "online"}>
+        <Notice tone={result.rejected.length > 0 || result.warnings?.length ? "late" : "online"}>
           <p>Imported {counted(result.applied.length, "setting")}.</p>
           {result.rejected.map(({ name, reason }) => (
             <p key={name}>
               Rejected <code>{name}</code>: {reason}.
             </p>
+          ))}
+          {result.warnings?.map((warning) => (
+            <p key={warning}>{warning}</p>
           ))}
           {result.ignored.length > 0 && <p>Unknown to this firmware: {result.ignored.join(", ")}.</p>}
         </Notice>

@@ -3,7 +3,7 @@ import type { Resource } from "../state/resource.ts";
 import { Button } from "./button.tsx";
 import { Notice } from "./notice.tsx";
 
-export function Skeleton({ lines = 3 }: { lines?: number }): VNode {
+function Skeleton({ lines = 3 }: { lines?: number }): VNode {
   return (
     <div class="skeleton" role="status" aria-label="Loading">
       {Array.from({ length: lines }, (_, line) => (

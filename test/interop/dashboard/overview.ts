@@ -33,6 +33,14 @@ test("a device's page shows its outage, charts, diagnostics, events and usage", 
   expect((await device.get()).paused).toBe(false);
 });
 
+test("a device that was never seen shows its exact period, and no uptime bar", async ({ tab, service, device }) => {
+  await service.admin("PATCH", device.path, { period: 90 });
+  await tab.open(device.page);
+  await tab.sees("Counted from the first heartbeat", tab.card("Uptime"));
+  await tab.sees("90 s", tab.card("Uptime"));
+  expect(await tab.page.locator(".uptime").count()).toBe(0);
+});
+
 test("DuckDNS is set up, counts down, updates on request, shows a failure and is turned off", async ({
   tab,
   service,

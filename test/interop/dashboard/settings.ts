@@ -51,6 +51,12 @@ test("settings are added, exported, and imported with each bad value named", asy
   expect(await tab.field("Greeting").inputValue()).toBe("hello");
 });
 
+test("an import says when it had to guess the file's encoding", async ({ tab, device }) => {
+  await tab.open(`${device.page}/settings`);
+  await tab.complete("Import", { "Settings file": Buffer.from("greeting=olá", "latin1") });
+  await tab.sees("read as Windows-1252");
+});
+
 test("a backup is downloaded and restored, and a cut-off one is refused", async ({ tab, device }) => {
   await device.redis("SET", "k", "before");
   await tab.open(`${device.page}/settings`);
