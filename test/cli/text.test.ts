@@ -14,9 +14,9 @@ function printed(print: () => void) {
   return text;
 }
 
-test("no text brings a control character or an extra line to the terminal, and JSON keeps its value", () => {
+test("no text brings a control character or an extra line to the terminal, and JSON keeps its value", async () => {
   const unit = fc.constantFrom(...'a \\"\x1b\x07\r\n\t\0\x7f\x9b\u2028\u202eé🐦');
-  fc.assert(
+  await fc.assert(
     fc.property(fc.string({ unit }), (text) => {
       const table = printed(() => new Output(false).grid([text], [[text]], ""));
       const json = printed(() => new Output(true).result(text, () => {}));

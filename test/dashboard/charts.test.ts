@@ -9,7 +9,7 @@ test("an axis has round numbers", () => {
   expect(axisFor([0, 0])).toEqual([-1, 0, 1]);
 });
 
-test("an axis holds every value, however large, small or alike they are", () => {
+test("an axis holds every value, however large, small or alike they are", async () => {
   const value = fc.oneof(fc.integer(), fc.double({ noNaN: true, min: -1e300, max: 1e300 }));
   const property = fc.property(fc.array(value, { minLength: 1 }), (values) => {
     const [low, middle, high] = axisFor(values);
@@ -17,7 +17,7 @@ test("an axis holds every value, however large, small or alike they are", () => 
     const slack = (high - low) * 1e-9;
     expect(low - slack <= Math.min(...values) && Math.max(...values) <= high + slack).toBe(true);
   });
-  fc.assert(property, { seed: 7, numRuns: 1000 });
+  await fc.assert(property, { seed: 7, numRuns: 1000 });
 });
 
 test("thinning keeps both ends and every spike", () => {

@@ -12,12 +12,12 @@ const bytes = fc.oneof(
 );
 const seeded = { seed: 7, numRuns: 300 };
 
-test("any bytes survive being shown and typed back, quoted or as hex", () => {
+test("any bytes survive being shown and typed back, quoted or as hex", async () => {
   const property = fc.property(fc.array(bytes), (words) => {
     expect(wordsOf(words.map(quoted).join(" "))).toEqual(words);
     expect(words.map(hexOf).map(parseHex)).toEqual(words);
   });
-  fc.assert(property, seeded);
+  await fc.assert(property, seeded);
 });
 
 test("a line is split as redis-cli splits it", () => {
@@ -36,7 +36,7 @@ test("what is text keeps its byte-order mark, and what has control characters is
   expect([textOf("a\x00"), textOf("\xff")]).toEqual([undefined, undefined]);
 });
 
-test("replies are read whole, wherever the stream is cut", () => {
+test("replies are read whole, wherever the stream is cut", async () => {
   const property = fc.property(fc.array(fc.array(bytes)), fc.integer({ min: 1, max: 20 }), (lists, size) => {
     const reader = new ReplyReader();
     const chunks =
@@ -46,7 +46,7 @@ test("replies are read whole, wherever the stream is cut", () => {
         .match(new RegExp(`.{1,${size}}`, "gs")) ?? [];
     expect(chunks.flatMap((chunk) => reader.read(chunk))).toEqual(lists);
   });
-  fc.assert(property, seeded);
+  await fc.assert(property, seeded);
 });
 
 test("nested replies of both protocols are printed as redis-cli prints RESP2", () => {

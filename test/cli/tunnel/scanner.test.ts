@@ -18,7 +18,7 @@ function scan(stream, cuts = [], everyCommand = false) {
   return seen;
 }
 
-it("picks out AUTH, HELLO and RESET and passes the rest unchanged, wherever the stream is cut", () => {
+it("picks out AUTH, HELLO and RESET and passes the rest unchanged, wherever the stream is cut", async () => {
   const word = fc.constantFrom("", "k", "auth", "RESET\r\n", resp("AUTH", "x"), "\xff\x00", "*1\r\n");
   const passed = fc.oneof(
     fc
@@ -35,7 +35,7 @@ it("picks out AUTH, HELLO and RESET and passes the rest unchanged, wherever the 
   const property = fc.property(fc.array(part), fc.array(fc.nat(), { maxLength: 60 }), (parts, cuts) => {
     expect(scan(parts.map(([sent]) => sent).join(""), cuts)).toBe(parts.map(([, seen]) => seen).join(""));
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  await fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
 it("keeps the order of what is pushed while nothing is taken, and counts it", () => {
