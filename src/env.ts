@@ -1,4 +1,3 @@
-import type { Approach } from "./model/access.ts";
 import type { Outcome } from "./model/operations.ts";
 
 interface Namespace<Stub> {
@@ -6,7 +5,8 @@ interface Namespace<Stub> {
 }
 
 export interface DeviceStub {
-  call(approach: Approach, name: string, args: unknown[]): Promise<Outcome>;
+  /** `approach` comes from `approachText`. */
+  call(approach: string, name: string, ...args: unknown[]): Promise<Outcome>;
   fetch(request: Request): Promise<Response>;
 }
 

@@ -1,7 +1,7 @@
 import type { DeviceOperations } from "../device/device.ts";
 import { type Env, FLEET_NAME } from "../env.ts";
 import type { FleetOperations } from "../fleet/fleet.ts";
-import { APPROACH_HEADER, type Approach } from "../model/access.ts";
+import { APPROACH_HEADER, type Approach, approachText } from "../model/access.ts";
 import { type Ask, asker, reach } from "../model/operations.ts";
 
 export function fleetOf(env: Env, idempotent = false): Ask<FleetOperations> {
@@ -11,7 +11,7 @@ export function fleetOf(env: Env, idempotent = false): Ask<FleetOperations> {
 /** A way to one Device object, on behalf of one caller. Each call has the object check that caller. */
 export class DeviceLink {
   /** Whether the object has been given the chance to refuse the caller. */
-  asked = false;
+  private asked = false;
   readonly ask: Ask<DeviceOperations>;
 
   constructor(
@@ -22,14 +22,19 @@ export class DeviceLink {
   ) {
     this.ask = asker((name, args) => {
       this.asked = true;
-      return env.DEVICE.getByName(handle).call(approach, name, args);
+      return env.DEVICE.getByName(handle).call(approachText(approach), name, ...args);
     }, idempotent);
+  }
+
+  /** Lets the object refuse a caller whom it has not seen yet, so that they get that answer and not one about their input. */
+  async confirm(): Promise<void> {
+    if (!this.asked) await this.ask("device.admit");
   }
 
   /** Asks for a WebSocket. The object answers 101, or an error in the API's form. */
   connect(url: string, headers: Record<string, string> = {}): Promise<Response> {
     this.asked = true;
-    const approach = encodeURIComponent(JSON.stringify(this.approach));
+    const approach = encodeURIComponent(approachText(this.approach));
     const init = { headers: { ...headers, Upgrade: "websocket", [APPROACH_HEADER]: approach } };
     return reach(() => this.env.DEVICE.getByName(this.handle).fetch(new Request(url, init)), true);
   }

@@ -115,8 +115,7 @@ export function deviceRoute<Query = undefined, Body = undefined, Reply = void>(
         const input = await inputOf(c, route);
         return respond(await route.handle({ ...input, device }), route.status, input.warnings);
       } finally {
-        // A caller who may not be here gets that answer, and not one about the input.
-        if (!device.asked) await device.ask("device.admit");
+        await device.confirm();
       }
     },
   };

@@ -50,9 +50,10 @@ export class Device extends DurableObject<Env> {
     });
   }
 
-  call(approach: Approach, name: string, args: unknown[]): Promise<Outcome> {
+  call(approachText: string, name: string, ...args: unknown[]): Outcome | Promise<Outcome> {
     return outcomeOf(() =>
       this.handle((parts) => {
+        const approach: Approach = JSON.parse(approachText);
         if (!parts && name !== "device.create") throw this.absent(approach);
         const visit = this.admit(approach, parts);
         return perform(parts && !(name in this.life) ? parts.operations : this.life, name, [visit, ...args]);

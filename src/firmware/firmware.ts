@@ -42,7 +42,7 @@ export class Firmware extends DurableObject<Env> {
     "image.erase": () => this.erase(),
   };
 
-  call(name: string, args: unknown[]): Promise<Outcome> {
+  call(name: string, args: unknown[]): Outcome | Promise<Outcome> {
     return outcomeOf(() => perform(this.operations, name, args));
   }
 

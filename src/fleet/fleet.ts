@@ -51,7 +51,7 @@ export class Fleet extends DurableObject<Env> {
     });
   }
 
-  call(name: string, args: unknown[]): Promise<Outcome> {
+  call(name: string, args: unknown[]): Outcome | Promise<Outcome> {
     this.requests++;
     return outcomeOf(async () => {
       const { scheduler, operations } = this.parts();

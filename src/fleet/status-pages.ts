@@ -1,5 +1,5 @@
 import { html } from "hono/html";
-import type { Approach } from "../model/access.ts";
+import { approachText } from "../model/access.ts";
 import {
   type Counts,
   type DeviceView,
@@ -26,10 +26,10 @@ export type StatusPageOperations = {
   "status.publicRows"(query: PageQuery): Promise<{ counts: Counts; rows: string; next: string | null }>;
 };
 
-const AS_FLEET: Approach = { credential: { kind: "fleet" }, right: "status", origin: { address: null } };
+const AS_FLEET = approachText({ credential: { kind: "fleet" }, right: "status", origin: { address: null } });
 
 async function refreshed({ DEVICE }: FleetCore["env"], device: DeviceView): Promise<DeviceView> {
-  const send = (name: string, args: unknown[]) => DEVICE.getByName(handleOf(device.id)).call(AS_FLEET, name, args);
+  const send = (name: string, args: unknown[]) => DEVICE.getByName(handleOf(device.id)).call(AS_FLEET, name, ...args);
   try {
     return await asker<{ "device.get"(): DeviceView }>(send, true)("device.get");
   } catch (error) {

@@ -46,6 +46,9 @@ export interface Approach {
   origin: Origin;
 }
 
+/** RPC spends several times as long on a few small objects as on their JSON. */
+export const approachText = (approach: Approach): string => JSON.stringify(approach);
+
 /** A caller whom a Device object has let in. */
 export interface Visit {
   role: Role;
@@ -53,5 +56,5 @@ export interface Visit {
   origin: Origin;
 }
 
-/** Carries the Approach, as URI-encoded JSON, where RPC cannot: on a WebSocket upgrade. */
+/** Carries the text of the Approach, URI-encoded, where RPC cannot: on a WebSocket upgrade. */
 export const APPROACH_HEADER = "X-Roost-Approach";

@@ -23,13 +23,19 @@ export function perform(operations: Operations, name: string, args: unknown[]): 
   return Reflect.apply(operation, undefined, args);
 }
 
-export async function outcomeOf(work: () => unknown): Promise<Outcome> {
+const success = (value: unknown): Outcome => (typeof value === "string" ? value : { ok: true, value });
+
+function failure(cause: unknown): Outcome {
+  const { status, code, message, retryAfter } = asRoostError(cause);
+  return { ok: false, status, code, message, retryAfter };
+}
+
+export function outcomeOf(work: () => unknown): Outcome | Promise<Outcome> {
   try {
-    const value = await work();
-    return typeof value === "string" ? value : { ok: true, value };
+    const value = work();
+    return value instanceof Promise ? value.then(success, failure) : success(value);
   } catch (cause) {
-    const { status, code, message, retryAfter } = asRoostError(cause);
-    return { ok: false, status, code, message, retryAfter };
+    return failure(cause);
   }
 }
 

@@ -49,7 +49,11 @@ export const redisRoutes: Route[] = [
       if (c.req.header("Upgrade")?.toLowerCase() !== "websocket") {
         throw new RoostError(426, "upgrade_required", "This address takes a WebSocket. For plain HTTP, use /redis.");
       }
-      const offered = c.req.header("Sec-WebSocket-Protocol")?.split(/\s*,\s*/) ?? [];
+      const offered =
+        c.req
+          .header("Sec-WebSocket-Protocol")
+          ?.split(",")
+          .map((name) => name.trim()) ?? [];
       const mode = offered.includes(MUX_PROTOCOL) ? "mux" : "resp";
       return connectSocket(device, mode, Math.min(query.max_frame, FRAME_BYTES.most));
     },

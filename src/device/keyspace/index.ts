@@ -25,7 +25,7 @@ import { sqlOf } from "./sql.ts";
 export type { DeviceCommand };
 
 export type KeyspaceOperations = {
-  "redis.rest"(visit: Visit, request: RestRequest): Promise<RestAnswer>;
+  "redis.rest"(visit: Visit, ...request: RestRequest): RestAnswer | Promise<RestAnswer>;
 };
 
 /** `redis.LOG_WARNING` */
@@ -45,7 +45,7 @@ export class Keyspace {
   readonly beforeCommit = new Hook<[]>();
 
   readonly operations: KeyspaceOperations = {
-    "redis.rest": (visit, request) => {
+    "redis.rest": (visit, ...request) => {
       this.signs.heard(visit);
       const { server, commits } = this.running;
       return answerRest(server, commits, visit, request);

@@ -1,4 +1,4 @@
-import type { Approach } from "../../model/access.ts";
+import { approachText } from "../../model/access.ts";
 import { messageOf, RoostError } from "../../model/errors.ts";
 import type { Assignment, Standing } from "../../model/firmware.ts";
 import { asker } from "../../model/operations.ts";
@@ -15,7 +15,7 @@ type Letter = { key: string; revision: number };
 /** Well below the 1,000 object calls that one request or alarm may make. */
 const BATCH = 100;
 const FIRST_RETRY = 10 * SECOND;
-const AS_ADMIN: Approach = { credential: { kind: "admin" }, right: "admin", origin: { address: null } };
+const AS_ADMIN = approachText({ credential: { kind: "admin" }, right: "admin", origin: { address: null } });
 
 /** Tells devices which rollout they belong to, so that a heartbeat never has to ask the fleet. */
 export class Outbox implements Task {
@@ -100,7 +100,10 @@ export class Outbox implements Task {
 
   private tell(key: string, assignment: Assignment): Promise<Standing | null> {
     const { DEVICE } = this.core.env;
-    const ask = asker<AssignedDevice>((name, args) => DEVICE.getByName(handleOf(key)).call(AS_ADMIN, name, args), true);
+    const ask = asker<AssignedDevice>(
+      (name, args) => DEVICE.getByName(handleOf(key)).call(AS_ADMIN, name, ...args),
+      true,
+    );
     return ask("firmware.assign", assignment).catch((cause) => {
       if (cause instanceof RoostError && cause.code === "device_not_found") return null;
       throw cause;

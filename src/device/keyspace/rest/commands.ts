@@ -1,13 +1,12 @@
 import { invalid } from "../../../model/errors.ts";
 import { parseJson } from "../../../model/json.ts";
 import { decodeText } from "../../../model/text.ts";
-import type { RestRequest } from "../../../model/upstash.ts";
-import { type Bytes, fromText } from "../../../redis/bytes.ts";
+import { STREAMING, unescaped, wordsInPath } from "../../../model/upstash.ts";
+import { type Bytes, fromBinary, fromText } from "../../../redis/bytes.ts";
 
 const ONE = 'a JSON array such as ["SET", "key", "value"]';
 const MANY = 'a JSON array of commands such as [["SET", "key", "value"], ["GET", "key"]]';
 
-const STREAMING = /^(?:[ps]?subscribe|monitor)$/i;
 /** They would end the transaction early. */
 const TRANSACTIONAL = /^(?:multi|exec|discard|watch|reset|quit)$/i;
 
@@ -36,27 +35,48 @@ function commandOf(value: unknown, expected: string): Bytes[] {
   return value.map(wordOf);
 }
 
-function read(request: RestRequest): Bytes[][] {
-  if (request.kind === "words") return [request.words];
-  const text = decodeText(request.body).trim();
+/** `?EX=100&NX` adds three words. A name that starts with `_`, as `_token` does, is not for Redis. */
+function wordsInQuery(query: string): Bytes[] {
+  return query.split("&").flatMap((pair) => {
+    const [name = "", value = ""] = pair.replaceAll("+", " ").split(/=(.*)/, 2).map(unescaped);
+    if (name === "" || name.startsWith("_")) return [];
+    return value === "" ? [name] : [name, value];
+  });
+}
+
+export interface Batch {
+  kind: "command" | "pipeline" | "multi-exec";
+  commands: Bytes[][];
+}
+
+function read(path: string, query: string, body?: Uint8Array): Batch {
+  const words = wordsInPath(path);
+  const kind = words.length > 1 ? undefined : (words[0]?.toLowerCase() ?? "");
+  if (kind !== "" && kind !== "pipeline" && kind !== "multi-exec") {
+    if (body?.length) words.push(fromBinary(body));
+    return { kind: "command", commands: [query === "" ? words : words.concat(wordsInQuery(query))] };
+  }
+  const text = body ? decodeText(body).trim() : "";
   const parsed = text === "" ? null : parseExactly(text);
-  if (request.kind === "command") return [commandOf(parsed, `${ONE}; for several commands use /pipeline`)];
+  if (kind === "") {
+    return { kind: "command", commands: [commandOf(parsed, `${ONE}; for several commands use /pipeline`)] };
+  }
   if (!Array.isArray(parsed)) throw invalid(`ERR the body must be ${MANY}`);
-  return parsed.map((command) => commandOf(command, MANY));
+  return { kind, commands: parsed.map((command) => commandOf(command, MANY)) };
 }
 
 /** The commands of a request, all checked before any of them runs. */
-export function commandsOf(request: RestRequest): Bytes[][] {
-  const commands = read(request);
-  for (const [name = ""] of commands) {
+export function batchOf(path: string, query: string, body?: Uint8Array): Batch {
+  const batch = read(path, query, body);
+  for (const [name = ""] of batch.commands) {
     if (STREAMING.test(name)) {
       throw invalid(
         `ERR ${name.toUpperCase()} answers with server-sent events: put it in the path, as /${name.toLowerCase()}`,
       );
     }
-    if (request.kind === "multi-exec" && TRANSACTIONAL.test(name)) {
+    if (batch.kind === "multi-exec" && TRANSACTIONAL.test(name)) {
       throw invalid(`ERR ${name.toUpperCase()} is not allowed in /multi-exec, which is a transaction already`);
     }
   }
-  return commands;
+  return batch;
 }

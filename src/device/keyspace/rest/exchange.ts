@@ -39,19 +39,14 @@ export class Exchange extends Session {
   }
 
   /** Gives one reply for each command, once what they wrote is stored. */
-  async run(commands: Bytes[][]): Promise<Reply[]> {
+  run(commands: Bytes[][]): Reply[] | Promise<Reply[]> {
     try {
-      do {
-        this.commits.run(() => this.advance(commands));
-        if (this.waiting) await this.progress();
-        else if (this.hasMoreOf(commands)) await scheduler.wait(0);
-      } while (this.waiting || this.hasMoreOf(commands));
-    } finally {
+      this.commits.run(() => this.advance(commands));
+    } catch (cause) {
       this.connection.close();
+      throw cause;
     }
-    const { replies, halted = null } = this;
-    while (replies.length < commands.length) replies.push(halted);
-    return replies;
+    return this.waiting || this.hasMoreOf(commands) ? this.carryOn(commands) : this.end(commands);
   }
 
   reply(reply: Reply): void {
@@ -74,6 +69,25 @@ export class Exchange extends Session {
 
   private hasMoreOf(commands: Bytes[][]): boolean {
     return !this.halted && this.sent < commands.length;
+  }
+
+  private async carryOn(commands: Bytes[][]): Promise<Reply[]> {
+    try {
+      do {
+        await (this.waiting ? this.progress() : scheduler.wait(0));
+        if (this.hasMoreOf(commands)) this.commits.run(() => this.advance(commands));
+      } while (this.waiting || this.hasMoreOf(commands));
+    } finally {
+      this.connection.close();
+    }
+    return this.end(commands);
+  }
+
+  private end(commands: Bytes[][]): Reply[] {
+    this.connection.close();
+    const { replies, halted = null } = this;
+    while (replies.length < commands.length) replies.push(halted);
+    return replies;
   }
 
   private advance(commands: Bytes[][]): void {
