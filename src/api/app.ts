@@ -2,11 +2,12 @@ import { Hono } from "hono";
 import { TrieRouter } from "hono/router/trie-router";
 import { getPath } from "hono/utils/url";
 import type { Env } from "../env.ts";
-import { asRoostError, RoostError } from "../model/errors.ts";
+import { RoostError } from "../model/errors.ts";
 import { secretsOf } from "../model/secrets.ts";
+import { redisShortcut } from "./redis/shortcut.ts";
+import { refuse } from "./refusal.ts";
 import type { ApiContext } from "./route.ts";
 import { ROUTES } from "./routes.ts";
-import { afterUnreadBody } from "./unread-body.ts";
 
 /** Routers and hand-built addresses double a slash or add one at the end. */
 function tidyPath(request: Request): string {
@@ -29,16 +30,19 @@ for (const route of ROUTES) {
   });
 }
 
-app.onError((error, c) => {
-  const response = asRoostError(error).toResponse();
-  return c.env.ROOST_RUNTIME === "local" ? afterUnreadBody(c.req.raw, response) : response;
-});
+app.onError((error, c) => refuse(error, c.req.raw, c.env));
 
-app.notFound((c: ApiContext) => {
+app.notFound(async (c: ApiContext) => {
   const methods = ["GET", "POST", "PUT", "PATCH", "DELETE"];
   const allowed = methods.filter((method) => app.router.match(method, c.req.path)[0].length > 0).join(", ");
-  if (!allowed) return new RoostError(404, "not_found", "There is no such route. See /openapi.json.").toResponse();
-  const response = new RoostError(405, "method_not_allowed", `This route takes ${allowed}.`).toResponse();
-  response.headers.set("Allow", allowed);
+  const error = allowed
+    ? new RoostError(405, "method_not_allowed", `This route takes ${allowed}.`)
+    : new RoostError(404, "not_found", "There is no such route. See /openapi.json.");
+  const response = await refuse(error, c.req.raw, c.env);
+  if (allowed) response.headers.set("Allow", allowed);
   return response;
 });
+
+export function serve(request: Request, env: Env, context: ExecutionContext): Response | Promise<Response> {
+  return redisShortcut(request, env) ?? app.fetch(request, env, context);
+}

@@ -22,6 +22,11 @@ function recognize(token: string, env: Env): Caller {
   throw unknownToken();
 }
 
+/** Nothing for a token that has not passed `callerOf` lately. */
+export function rememberedCaller(token: string, env: Env): Caller | undefined {
+  return remembered.get(env)?.get(token);
+}
+
 export function callerOf(token: string, env: Env): Caller {
   let callers = remembered.get(env);
   if (!callers || callers.size > MOST_REMEMBERED) {

@@ -1,3 +1,4 @@
+import type { Env } from "../env.ts";
 import { type Credential, forbidden, holds, type Right, WHO_HOLDS } from "../model/access.ts";
 import { DEVICE_ID, DEVICE_ID_RULE } from "../model/device.ts";
 import { invalid } from "../model/errors.ts";
@@ -25,7 +26,7 @@ function identify(c: ApiContext, changes: boolean): Caller | null {
 
 /** A link to the object with this handle. A token is only ever shown to its own device's object. */
 export function linkTo(
-  c: ApiContext,
+  c: { env: Env; req: { raw: Request } },
   handle: string,
   caller: Credential,
   right: Right,

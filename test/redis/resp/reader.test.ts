@@ -25,9 +25,9 @@ function read(chunks: string[]) {
 const bytes = fc.string({ unit: fc.integer({ min: 0, max: 255 }).map((byte) => String.fromCharCode(byte)) });
 
 describe("the RESP reader", () => {
-  test("gives the same commands wherever the stream is cut", () => {
+  test("gives the same commands wherever the stream is cut", async () => {
     const commands = fc.array(fc.array(bytes, { minLength: 1, maxLength: 4 }), { maxLength: 3 });
-    fc.assert(
+    await fc.assert(
       fc.property(commands, (sent) => {
         const stream = sent.map(encodeCommand).join("");
         expect(read([...stream])).toEqual(sent);
@@ -37,7 +37,7 @@ describe("the RESP reader", () => {
     );
   });
 
-  test("answers noise with commands or a protocol error, the same whole as byte by byte", () => {
+  test("answers noise with commands or a protocol error, the same whole as byte by byte", async () => {
     const piece = fc.oneof(
       fc.constantFrom(
         "*",
@@ -59,7 +59,7 @@ describe("the RESP reader", () => {
       ),
       bytes,
     );
-    fc.assert(
+    await fc.assert(
       fc.property(fc.array(piece, { maxLength: 16, size: "max" }), (pieces) => {
         const stream = pieces.join("");
         expect(read([...stream])).toEqual(read([stream]));

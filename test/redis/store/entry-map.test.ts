@@ -28,16 +28,16 @@ function agreesWithMap(keys, steps, numRuns) {
     entries.forEach((entry, key) => void visited.set(key, entry));
     expect(visited).toEqual(model);
   });
-  fc.assert(agrees, { seed: 1, numRuns });
+  return fc.assert(agrees, { seed: 1, numRuns });
 }
 
-test("it holds what a Map would, also for keys with the same hash", () => {
-  agreesWithMap([...collidingKeys(), "other"], 10, 100);
+test("it holds what a Map would, also for keys with the same hash", async () => {
+  await agreesWithMap([...collidingKeys(), "other"], 10, 100);
 });
 
-test("it holds what a Map would while its table grows and gaps open in it", () => {
+test("it holds what a Map would while its table grows and gaps open in it", async () => {
   const keys = Array.from({ length: 60 }, (_, i) => `sensor:${i}`);
-  agreesWithMap(keys, 300, 10);
+  await agreesWithMap(keys, 300, 10);
 });
 
 test("it can be filled again after a large table has emptied", () => {

@@ -1,3 +1,5 @@
+import type { Env } from "../env.ts";
+import { asRoostError } from "../model/errors.ts";
 import { MIB } from "../model/limits.ts";
 import { SECOND } from "../model/time.ts";
 
@@ -22,7 +24,7 @@ async function discard(body: ReadableStream<Uint8Array>): Promise<void> {
  * Sends a refusal at once, and then lets the client finish sending. Bare workerd resets a connection whose request
  * is unread, and a client that writes everything before it reads would see a broken pipe in place of the reason.
  */
-export async function afterUnreadBody({ body }: Request, refusal: Response): Promise<Response> {
+async function afterUnreadBody({ body }: Request, refusal: Response): Promise<Response> {
   if (!body || body.locked) return refusal;
   const bytes = await refusal.arrayBuffer();
   const { readable, writable } = new FixedLengthStream(bytes.byteLength);
@@ -31,4 +33,10 @@ export async function afterUnreadBody({ body }: Request, refusal: Response): Pro
     .then(() => writer.close())
     .catch(() => {});
   return new Response(readable, refusal);
+}
+
+/** The answer for whatever a request has thrown. */
+export function refuse(error: unknown, request: Request, env: Env): Response | Promise<Response> {
+  const response = asRoostError(error).toResponse();
+  return env.ROOST_RUNTIME === "local" ? afterUnreadBody(request, response) : response;
 }
