@@ -2,7 +2,9 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { WebSocket } from "ws";
+import { buildAll } from "../../../scripts/build/index.ts";
 import { writeCertificate } from "../../support/certificate.ts";
 import { espImage } from "../../support/esp-image.ts";
 import { freePort } from "../../support/free-port.ts";
@@ -45,6 +47,8 @@ async function accepting(port: number) {
   socket.destroy();
 }
 
+beforeAll(buildAll);
+
 describePage("docs/self-hosting.md", (page) => {
   test("roost serve listens on the host that it is given", async () => {
     const command = filledIn(page.example("sh", "--host"), { "0.0.0.0": "127.0.0.2 --port 0 --redis-port 0" });
@@ -82,6 +86,14 @@ describePage("docs/self-hosting.md", (page) => {
     // The device is at its own address: not the proxy's, and not one that it claims.
     const beat = await shell.run(`${curl} --interface 127.0.0.7 -H "X-Forwarded-For: 203.0.113.7" $D/heartbeat`);
     expect(JSON.parse(beat).public_ip).toBe("127.0.0.7");
+    const socket = new WebSocket(`${url}/v1/devices/self/resp?_token=${token}`, {
+      ca: readFileSync(keys.certificate),
+      localAddress: "127.0.0.8",
+      headers: { "X-Forwarded-For": "203.0.113.7" },
+    });
+    await once(socket, "open");
+    socket.send("ROOST.HEARTBEAT\r\nQUIT\r\n");
+    expect(`${await once(socket, "message")}`).toContain('"public_ip":"127.0.0.8"');
     const signIn = 'curl -i -X POST -H "Authorization: Bearer $ROOST_TOKEN" $ROOST_URL/v1/session';
     expect(await shell.run(signIn)).toMatch(/^set-cookie: .*; Secure/im);
 
