@@ -94,7 +94,7 @@ describePage("docs/duckdns.md", (page) => {
     const duckdns = await duckdnsAccount(setting.standIns, ["myhome"]);
     const shell = shellAt(setting.service, { env: { DUCKDNS_TOKEN: duckdns.token } });
     const [, token] = /TOKEN=(\S+)/.exec(await shell.run(page.example("sh", "roost ddns set")));
-    const printed = await shell.run(`DEVICE_TOKEN=${token}`, ...page.remainingCommands());
+    const printed = await shell.run(`TOKEN=${token}`, ...page.remainingCommands());
     expect(printed).toBe(`OK\n${A}\n\nUPDATEDOKOKgood ${A},${V6}`);
     expect(await duckdns.records()).toEqual({ myhome: { ipv4: A, ipv6: V6, txt: "challenge" } });
   });
