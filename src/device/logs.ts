@@ -17,6 +17,8 @@ export class Logs {
   private readonly rings: Record<LogQuery["ring"], Ring<LogEntry>>;
   /** The last `seq` before the rings were cleared: followers rely on the numbers never falling. */
   private readonly clearedAt: Document<number>;
+  /** Entries that have their numbers and wait for the keyspace's commit. */
+  private aside: LogEntry[] = [];
 
   constructor(
     private readonly database: Database,
@@ -34,10 +36,28 @@ export class Logs {
     return this.rings.recent.newest?.seq ?? this.clearedAt.get() ?? 0;
   }
 
-  /** Stores lines, and gives the `seq` of the last. */
+  /** Stores lines, or puts them behind any that are set aside, and gives the `seq` of the last. */
   append(lines: LogLine[]): number {
-    const first = this.lastSeq + 1;
-    const entries = lines.map((line, at) => this.entryOf(line, first + at));
+    const mustWait = this.aside.length > 0;
+    const seq = this.setAside(lines);
+    if (!mustWait) this.storeAside();
+    return seq;
+  }
+
+  /** Numbers lines without storing them yet, and gives the `seq` of the last. */
+  setAside(lines: LogLine[]): number {
+    const first = this.lastSeq + this.aside.length + 1;
+    this.aside.push(...lines.map((line, at) => this.entryOf(line, first + at)));
+    return first + lines.length - 1;
+  }
+
+  dropAside(): void {
+    this.aside = [];
+  }
+
+  storeAside(): void {
+    const entries = this.aside.splice(0);
+    if (entries.length === 0) return;
     this.database.transaction(() => {
       this.rings.recent.append(entries);
       this.rings.errors.append(entries.filter(({ level }) => level === "error"));
@@ -45,7 +65,6 @@ export class Logs {
         for (const entry of entries) this.appended.call(entry);
       });
     });
-    return this.lastSeq;
   }
 
   clear(): void {

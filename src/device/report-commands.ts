@@ -39,6 +39,15 @@ export function defineReportCommands(core: Core, keyspace: Keyspace): void {
     changes: true,
     syntax: "level type message [local_time] [AT unix_ms]",
     summary: "Adds a line to the log ring, and answers its sequence number",
-    run: (args) => core.logs.append([logLineOf(args)]),
+    run(args) {
+      const { logs } = core;
+      const seq = logs.setAside([logLineOf(args)]);
+      // Stored now, it would outlast a commit that fails, and ROOST.ONCE would let its repeat through.
+      keyspace.alongside(
+        () => logs.storeAside(),
+        () => logs.dropAside(),
+      );
+      return seq;
+    },
   });
 }

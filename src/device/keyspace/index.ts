@@ -80,8 +80,12 @@ export class Keyspace {
     return reply;
   }
 
-  /** Adds writes to the transaction of the next commit. If that fails, `database.rolledBack` tells. */
-  alongside(work: () => void): void {
+  /**
+   * Adds writes to the transaction of the next commit. If that fails after they have run, `database.rolledBack` tells.
+   * `afterwards` is called however it ends.
+   */
+  alongside(work: () => void, afterwards?: () => void): void {
+    if (afterwards) this.running.commits.onNext(afterwards);
     this.running.commits.alongside(work);
     this.running.commits.later();
   }

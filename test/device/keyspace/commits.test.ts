@@ -159,6 +159,26 @@ describe("ROOST.ONCE", () => {
     expect((await device.get("/logs")).entries).toHaveLength(1);
   });
 
+  it("stores a log line only together with its number", async () => {
+    const { device, client } = await deviceWithKey();
+    const replay = (on) => on.call("ROOST.ONCE", "a", 1, "ROOST.LOG", "info", "boot", "queued offline");
+    const mend = await breakStorage(device, /(?:INSERT|REPLACE).* redis_/);
+    expect(await replay(client)).toEqual(IOERR);
+    mend();
+    expect((await device.get("/logs")).entries).toEqual([]);
+    expect(await replay(await connect(device))).toBe(1);
+    expect((await device.get("/logs")).entries).toHaveLength(1);
+  });
+
+  it("keeps a log line in order with those that a script writes in the same commit", async () => {
+    const { device, client } = await deviceWithKey();
+    const log = (number, message) => resp("ROOST.ONCE", "a", number, "ROOST.LOG", "info", "boot", message);
+    client.write(log(1, "first") + resp("EVAL", "redis.log(redis.LOG_NOTICE, 'second')", 0) + log(2, "third"));
+    expect(await client.replies(3)).toEqual([1, null, 3]);
+    const { entries } = await device.get("/logs");
+    expect(entries.map(({ seq, message }) => `${seq} ${message}`)).toEqual(["1 first", "2 second", "3 third"]);
+  });
+
   it("uses up nothing when storage fails, and closes before a later number can overtake", async () => {
     const { device, client } = await deviceWithKey();
     const mend = await breakStorage(device);
