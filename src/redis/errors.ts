@@ -1,5 +1,6 @@
 import type { Bytes } from "./bytes.ts";
 import { MAX_NAME_BYTES, MAX_REPLY_BYTES, MAX_VALUE_BYTES } from "./limits.ts";
+import { needRoom } from "./room.ts";
 
 /** Thrown by a command to answer with an error. The message starts with its code, as in `ERR syntax error`. */
 export class CommandError extends Error {}
@@ -52,6 +53,7 @@ export class ReplyBudget {
   take(bytes: Bytes): Bytes {
     this.left -= bytes.length + FRAMING_BYTES;
     if (this.left < 0) throw replyTooLarge();
+    needRoom(MAX_REPLY_BYTES - this.left);
     return bytes;
   }
 }

@@ -1,5 +1,6 @@
 import type { Bytes } from "./bytes.ts";
 import { CommandError, checkName } from "./errors.ts";
+import { COST, spend } from "./work.ts";
 
 /** One position of a pattern: a byte, any byte (null), or a class as 256 bits. */
 type Step = number | null | Uint8Array;
@@ -20,6 +21,7 @@ const LONGEST_FLOATING_RUN = 256;
 export function compileGlob(pattern: Bytes): (text: Bytes) => boolean {
   checkName(pattern);
   if (pattern === "*") return () => true;
+  spend(COST.element * pattern.length);
   const [first, ...floating] = parse(pattern);
   const last = floating.pop();
   if (last === undefined) return (text) => text.length === first.steps.length && fits(first, text, 0);
@@ -29,6 +31,7 @@ export function compileGlob(pattern: Bytes): (text: Bytes) => boolean {
   return (text) => {
     const end = text.length - last.steps.length;
     if (text === "" || end < first.steps.length || !fits(first, text, 0) || !fits(last, text, end)) return false;
+    if (floating.length > 0) spend(COST.step * text.length);
     let at = first.steps.length;
     for (const segment of floating) {
       at = find(segment, text, at, end);
@@ -84,6 +87,7 @@ function findSteps(steps: Step[], text: Bytes, from: number, end: number): numbe
     masks[byte] = mask;
     return mask;
   }
+  spend(COST.step * words * (end - from));
   const state = new Int32Array(words);
   for (let at = from; at < end; at++) {
     const mask = masks[text.charCodeAt(at)] ?? maskOf(text.charCodeAt(at));

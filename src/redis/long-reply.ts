@@ -1,4 +1,4 @@
-import type { Bytes } from "./bytes.ts";
+import { type Bytes, detach } from "./bytes.ts";
 import type { Items, Reply } from "./reply.ts";
 import { replySize } from "./resp/encoder.ts";
 
@@ -69,6 +69,8 @@ export class PackedItems implements Iterable<Reply> {
   private write(item: Reply): void {
     const { pieces } = this;
     if (typeof item === "string" && item.length < LONG_STRING) pieces.push(`s${item.length}:${item}`);
+    // It may be a slice, which would keep its whole page.
+    else if (typeof item === "string") pieces.push(`k${this.kept.push(detach(item)) - 1}:`);
     else if (typeof item === "number") pieces.push(`i${item}:`);
     else if (Array.isArray(item)) {
       pieces.push(`a${item.length}:`);

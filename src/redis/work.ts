@@ -13,15 +13,29 @@ export const COST = {
   /** A byte that is looked at, or a turn of another tight loop. */
   step: 0.004,
   statement: 8,
+  /** A row that a statement looks at, and one that it gives. */
+  rowScanned: 0.2,
   rowRead: 2,
   rowWritten: 8,
 } as const;
 
 /** One count serves the whole isolate, since its commands run one at a time and nothing waits in the middle of one. */
-const work = { microseconds: 0 };
+const work = { microseconds: 0, allowed: Infinity };
+let overrun: { tooMuchWork(): Error } | undefined;
 
+/** Throws once the running command has used up its allowance. */
 export function spend(microseconds: number): void {
   work.microseconds += microseconds;
+  if (work.microseconds > work.allowed && overrun) throw overrun.tooMuchWork();
+}
+
+export function limitWork(microseconds: number, judge: { tooMuchWork(): Error }): void {
+  work.allowed = work.microseconds + microseconds;
+  overrun = judge;
+}
+
+export function endWorkLimit(): void {
+  overrun = undefined;
 }
 
 /** Times a stretch of code that does not wait, by the clock or by its counted work, whichever says more. */

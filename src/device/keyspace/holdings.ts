@@ -1,7 +1,7 @@
 import { KIB } from "../../model/limits.ts";
 import { INPUT, OUTPUT } from "../../model/memory.ts";
 import { SECOND } from "../../model/time.ts";
-import { leaveRoomFor } from "../../redis/store/cache.ts";
+import { setWaitingBytes } from "../../redis/room.ts";
 import type { Core } from "../core.ts";
 
 /** Output is added up only after this much more of it, and is not claimed while there is less. */
@@ -38,7 +38,7 @@ export class Holdings {
     const now = this.core.now();
     this.input += bytes;
     INPUT.claim(this.user, this.input, now);
-    leaveRoomFor(INPUT.claimed(now));
+    setWaitingBytes(INPUT.claimed(now));
   }
 
   /** Whether a connection that has grown to this size may stay. */

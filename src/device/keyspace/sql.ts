@@ -2,6 +2,9 @@ import type { Sql, SqlValue } from "../../redis/sql.ts";
 import { COST, spend } from "../../redis/work.ts";
 import type { Core } from "../core.ts";
 
+/** Counting or copying a whole table cannot be done in parts, so no size of it may use up a command's allowance. */
+const MOST_FOR_A_STATEMENT = 500_000;
+
 function bytesIn(values: readonly SqlValue[]): number {
   let bytes = 0;
   for (const value of values) {
@@ -24,7 +27,8 @@ export function sqlOf({ state, database }: Core): Sql {
       database.rowsWritten += rowsWritten;
       let bytes = bytesIn(values);
       for (const row of rows) bytes += bytesIn(row);
-      spend(COST.statement + COST.rowRead * rowsRead + COST.rowWritten * rowsWritten + COST.step * bytes);
+      const forRows = COST.rowScanned * rowsRead + COST.rowRead * rows.length + COST.rowWritten * rowsWritten;
+      spend(Math.min(COST.statement + forRows + COST.step * bytes, MOST_FOR_A_STATEMENT));
       return rows;
     },
     transaction: (work) => database.transaction(work),

@@ -5,6 +5,7 @@ import { CommandError, checkValueLength, syntaxError } from "../errors.ts";
 import { keyAt, keyRange } from "../key-specs.ts";
 import type { Reply } from "../reply.ts";
 import { Bitmap, bitAt, countOnes, findBit, parseBitOffset } from "../values/bitmap.ts";
+import { COST, spend } from "../work.ts";
 import { bitfieldCommands } from "./bitfield.ts";
 
 /** How many bits an index counts. */
@@ -19,7 +20,9 @@ function bitRange(value: Bytes, start: number, end: number, unit: number): [firs
   const size = (value.length * 8) / unit;
   const resolve = (index: number): number => Math.max(index < 0 ? index + size : index, 0);
   const [from, to] = [resolve(start), Math.min(resolve(end), size - 1)];
-  return from > to ? null : [from * unit, (to + 1) * unit - 1];
+  if (from > to) return null;
+  spend((COST.step * (to - from) * unit) / 8);
+  return [from * unit, (to + 1) * unit - 1];
 }
 
 function bitCount({ db }: Context, args: Args): Reply {
@@ -69,6 +72,7 @@ function bitOperation({ db }: Context, [, word, destination, ...sources]: Args):
   for (const [key, odd] of isOdd) {
     if (name === "XOR" && !odd) continue;
     const value = db.string(key) ?? "";
+    spend(COST.step * value.length);
     for (let at = 0; at < value.length; at++) result[at] = combine(result[at] ?? 0, value.charCodeAt(at));
     if (name === "AND") result.fill(0, value.length);
   }

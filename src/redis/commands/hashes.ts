@@ -4,7 +4,7 @@ import type { Args, Command, Context } from "../command.ts";
 import { CommandError, checkName, ReplyBudget, wrongArity } from "../errors.ts";
 import { keyAt } from "../key-specs.ts";
 import { addLongDoubles, parseLongDouble } from "../long-double.ts";
-import { Collector } from "../long-reply.ts";
+import { Collector, collect } from "../long-reply.ts";
 import { type Items, map, OK, pairs, type Reply } from "../reply.ts";
 import { Hash } from "../values/hash.ts";
 import { randomRank, sample } from "../values/sampling.ts";
@@ -131,7 +131,7 @@ export const hashCommands: Command[] = [
     run({ db }, [, key, ...fields]) {
       const hash = db.read(key, Hash);
       const budget = new ReplyBudget();
-      return fields.map((field) => {
+      return collect(fields, (field) => {
         const value = hash?.get(field);
         return value === undefined ? null : budget.take(value);
       });

@@ -6,6 +6,7 @@ import { estimate, observe, REGISTERS } from "../hyperloglog/estimate.ts";
 import { Sketch } from "../hyperloglog/sketch.ts";
 import { keyAt, keyRange } from "../key-specs.ts";
 import { OK, type Reply } from "../reply.ts";
+import { COST, spend } from "../work.ts";
 
 function sketchAt(db: Database, key: Bytes): Sketch | undefined {
   const value = db.string(key);
@@ -23,6 +24,7 @@ function union(db: Database, keys: Bytes[]): { registers: Uint8Array; anyDense: 
   let anyDense = false;
   for (const key of new Set(keys)) {
     const sketch = sketchAt(db, key);
+    if (sketch) spend(COST.step * REGISTERS);
     sketch?.mergeInto(registers);
     anyDense ||= sketch?.dense ?? false;
   }
@@ -35,6 +37,7 @@ function count({ db, connection }: Context, [, ...keys]: Args): Reply {
   const sketch = sketchAt(db, key);
   if (!sketch) return 0;
   if (sketch.lastCount !== null) return sketch.lastCount;
+  spend(COST.step * REGISTERS);
   const counted = truncate(estimate(sketch.mergeInto()));
   // Redis keeps the count in the value until the next change, and GET shows it.
   if (connection.grant !== "read") {

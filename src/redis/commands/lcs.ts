@@ -4,6 +4,7 @@ import type { Args, Command, Context } from "../command.ts";
 import { CommandError, syntaxError } from "../errors.ts";
 import { keyRange } from "../key-specs.ts";
 import { map, type Reply } from "../reply.ts";
+import { COST, spend } from "../work.ts";
 
 /** The product of the two lengths, which is the time it takes and, in bits, the memory. */
 const MOST_CELLS = 2 ** 26;
@@ -20,6 +21,7 @@ function commonStretches(a: Bytes, b: Bytes): Match[] {
   if (a.length * b.length > MOST_CELLS) {
     throw new CommandError(`ERR the product of the two lengths exceeds the limit of ${MOST_CELLS} for LCS`);
   }
+  spend(COST.step * a.length * b.length);
   const skipsA = new Uint8Array(Math.ceil((a.length * b.length) / 8));
   const lengths = new Uint32Array(b.length);
   for (let i = 0, cell = 0; i < a.length; i++) {

@@ -13,12 +13,15 @@ export function parseCursor(text: Bytes): number {
   return Math.min(sign === "-" && Number(digits) > 0 ? HASH_RANGE : Number(digits ?? 0), HASH_RANGE);
 }
 
+/** COUNT is a hint. A step that matches nothing ends here, and lets others in. */
+const LONGEST_STEP = 100_000;
+
 /** MATCH and COUNT from `start` on, and TYPE where it is allowed. */
 export function parseScanOptions(args: readonly Bytes[], start: number, allowType = false): ScanOptions {
   const parsed: ScanOptions = { count: 10, matches: () => true, type: null };
   for (const options = new Options(args, start); options.remaining > 0; ) {
     const keyword = options.keyword();
-    if (keyword === "COUNT") parsed.count = parseInteger(options.value());
+    if (keyword === "COUNT") parsed.count = Math.min(parseInteger(options.value()), LONGEST_STEP);
     else if (keyword === "MATCH") parsed.matches = compileGlob(options.value());
     else if (keyword === "TYPE" && allowType) parsed.type = options.value().toLowerCase();
     else throw syntaxError();

@@ -9,6 +9,7 @@ import { type Items, inGroups, type Reply, set } from "../reply.ts";
 import { randomRank, sample } from "../values/sampling.ts";
 import { inIntsetOrder, MemberSet } from "../values/set.ts";
 import { difference, intersection, type Operation, type Scored, sum, union } from "../values/set-algebra.ts";
+import { Workspace } from "../workspace.ts";
 import { parseCursor, parseScanOptions } from "./scanning.ts";
 import { countUpTo, storeResult } from "./set-operations.ts";
 
@@ -79,7 +80,8 @@ function sscan({ db }: Context, args: Args): Reply {
 }
 
 function combine(db: Database, operation: Operation, keys: Bytes[]): Iterable<Scored> {
-  const inputs = keys.map((key) => ({ operand: db.read(key, MemberSet), weight: 1 }));
+  const workspace = new Workspace("combine fewer keys at a time");
+  const inputs = keys.map((key) => ({ operand: workspace.open(db.read(key, MemberSet)), weight: 1 }));
   return operation(inputs, sum);
 }
 

@@ -5,13 +5,15 @@ import type { Args, Command, Context } from "../command.ts";
 import type { Database, Value } from "../database.ts";
 import { CommandError, ReplyBudget, syntaxError, wrongType } from "../errors.ts";
 import { type FoundKey, keyAt, unknownKeys } from "../key-specs.ts";
-import { MAX_NAME_BYTES } from "../limits.ts";
+import { MAX_NAME_BYTES, MAX_WORKING_BYTES } from "../limits.ts";
 import { Collector } from "../long-reply.ts";
 import type { Reply } from "../reply.ts";
+import { needRoom } from "../room.ts";
 import { Hash } from "../values/hash.ts";
 import { List } from "../values/list.ts";
 import { MemberSet } from "../values/set.ts";
 import { SortedSet } from "../values/sorted-set.ts";
+import { COST, spend } from "../work.ts";
 
 interface Request {
   descending: boolean;
@@ -65,9 +67,11 @@ function compilePattern(db: Database, pattern: Bytes): (element: Bytes) => Bytes
   const [prefix, suffix] = [pattern.slice(0, star), pattern.slice(star + 1, hasField ? arrow : undefined)];
   return (element) => {
     const key = prefix + element + suffix;
+    spend(COST.element + COST.step * key.length);
     const value = key.length > MAX_NAME_BYTES ? undefined : db.get(key);
-    if (hasField) return value instanceof Hash ? value.get(pattern.slice(arrow + 2)) : undefined;
-    return typeof value === "string" ? value : undefined;
+    if (!hasField) return typeof value === "string" ? value : undefined;
+    const field = value instanceof Hash ? value.get(pattern.slice(arrow + 2)) : undefined;
+    return field && detach(field);
   };
 }
 
@@ -108,8 +112,7 @@ function byWeight(a: Ranked, b: Ranked): number {
   return compare(a.weight, b.weight) || (typeof a.weight === "number" ? compare(a.element, b.element) : 0);
 }
 
-/** What may be held for sorting, and what an element is reckoned to cost beyond its bytes. */
-const MAX_SORT_BYTES = 32 * 2 ** 20;
+/** What an element is reckoned to cost beyond its bytes. */
 const ELEMENT_BYTES = 80;
 /** Many elements can point BY one large value, so the size of the keyspace does not bound the work. */
 const MAX_WEIGHED_BYTES = 256 * 2 ** 20;
@@ -137,10 +140,11 @@ function sortElements(db: Database, source: Source, request: Request, wanted: nu
     const entry = { element, weight: weigh(lookUp(element)) };
     ranked.push(entry);
     held += bytesOf(entry);
-    if (held <= MAX_SORT_BYTES && ranked.length < 2 * wanted + 1024) continue;
+    needRoom(held);
+    if (held <= MAX_WORKING_BYTES && ranked.length < 2 * wanted + 1024) continue;
     ranked = ranked.sort(order).slice(0, wanted);
     held = ranked.reduce((total, kept) => total + bytesOf(kept), 0);
-    if (held > MAX_SORT_BYTES * 0.9) {
+    if (held > MAX_WORKING_BYTES * 0.9) {
       throw new CommandError(
         "ERR SORT needs more than its limit of 32 MiB of memory; ask for fewer elements with LIMIT",
       );

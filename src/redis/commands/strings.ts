@@ -5,6 +5,7 @@ import type { Expiry } from "../database.ts";
 import { CommandError, checkValueLength, ReplyBudget, syntaxError, wrongArity } from "../errors.ts";
 import { keyAt, keyRange } from "../key-specs.ts";
 import { addLongDoubles, parseLongDouble } from "../long-double.ts";
+import { collect } from "../long-reply.ts";
 import { OK, type Reply } from "../reply.ts";
 import type { Call } from "../server/call.ts";
 import type { ServerCommand } from "../server/table.ts";
@@ -194,7 +195,7 @@ export const stringCommands: ServerCommand[] = [
     summary: "The strings of several keys.",
     run({ db }, [, ...keys]) {
       const budget = new ReplyBudget();
-      return keys.map((key) => {
+      return collect(keys, (key) => {
         const value = db.get(key);
         return typeof value === "string" ? budget.take(value) : null;
       });

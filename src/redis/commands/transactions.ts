@@ -14,7 +14,7 @@ import type { ServerCommand } from "../server/table.ts";
 import { Transaction } from "../server/transaction.ts";
 import { COST, Stopwatch, spend } from "../work.ts";
 
-/** With a last script of the same length, it still ends within Cloudflare's 30 seconds of CPU time. */
+/** Well within Cloudflare's 30 seconds of CPU time. */
 const LONGEST_EXEC_MS = 15_000;
 
 const REVOKED = {

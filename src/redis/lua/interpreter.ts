@@ -69,10 +69,10 @@ export class Interpreter {
       if (!(thrown instanceof Refusal)) interpreter.tenant = null;
       throw machine.explain(thrown);
     } finally {
-      spend(COST.step * (FUEL.script - machine.api.fuel.value));
       interpreter.surroundings = NOWHERE;
       interpreter.registered = null;
       if (machine.memoryBytes <= KEPT_SCRIPT_MEMORY) interpreters.set(module, interpreter);
+      spend(COST.step * (FUEL.script - machine.api.fuel.value));
     }
   }
 

@@ -2,6 +2,7 @@ import { parseInteger } from "../arguments.ts";
 import type { Args, Context } from "../command.ts";
 import type { Records } from "../database.ts";
 import { CommandError } from "../errors.ts";
+import { Stopwatch } from "../work.ts";
 import { type Arguments, Interpreter, Refusal, type Tenant } from "./interpreter.ts";
 import { Libraries } from "./libraries.ts";
 import { MAX_LOG_LINES, MAX_SCRIPT_MILLISECONDS } from "./limits.ts";
@@ -66,13 +67,12 @@ export function surroundingsOf(context: Context, flags: readonly ScriptFlag[] | 
   }
   if (writes && readOnly) throw new Refusal("ERR Can not execute a script with write flag using *_ro command.");
   const session = context.script({ readOnly: readOnly || (flags !== null && !writes), allowOom: flags !== null });
-  // On Cloudflare the clock stands still while code runs. There the platform's CPU limit is the last resort.
-  const deadline = context.host.now() + MAX_SCRIPT_MILLISECONDS;
+  const stopwatch = new Stopwatch().start(context.host.now());
   return {
     session,
     log: logOf(context),
     checkTime() {
-      if (context.host.now() > deadline) throw ranTooLong();
+      if (stopwatch.milliseconds(context.host.now()) > MAX_SCRIPT_MILLISECONDS) throw ranTooLong();
     },
   };
 }

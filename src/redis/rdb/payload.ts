@@ -4,6 +4,8 @@ import { toInt64 } from "../arguments.ts";
 import type { Bytes } from "../bytes.ts";
 import { CommandError, replyTooLarge } from "../errors.ts";
 import { MAX_REPLY_BYTES } from "../limits.ts";
+import { needRoom } from "../room.ts";
+import { COST, spend } from "../work.ts";
 import { crc64 } from "./crc64.ts";
 import { bigEndian, Cursor, ensure, littleEndian } from "./cursor.ts";
 import { compress, decompress } from "./lzf.ts";
@@ -64,6 +66,7 @@ export class PayloadReader extends Cursor {
 
   /** Counts bytes that the payload gives without holding them. */
   count(bytes: number): void {
+    spend(COST.step * bytes);
     this.expanded += bytes;
     if (this.expanded > MAX_EXPANDED_PAYLOAD) throw expandsTooFar();
   }
@@ -86,6 +89,7 @@ export class PayloadWriter {
     this.size += bytes.length;
     if (this.size > MAX_REPLY_BYTES) throw replyTooLarge();
     if (this.parts.push(bytes) < PARTS_PER_RUN) return;
+    needRoom(this.size);
     this.runs.push(this.parts.join(""));
     this.parts = [];
   }
@@ -104,6 +108,7 @@ export class PayloadWriter {
   }
 
   string(text: Bytes): void {
+    spend(COST.element + COST.step * text.length);
     const integer = text.length <= 11 ? toInt64(text) : null;
     const width = integer === null ? -1 : [8, 16, 32].findIndex((bits) => BigInt.asIntN(bits, integer) === integer);
     if (integer !== null && width >= 0) {
@@ -121,7 +126,8 @@ export class PayloadWriter {
   }
 
   finish(): Bytes {
-    const body = [...this.runs, ...this.parts, littleEndian(VERSION, 2)].join("");
+    needRoom(this.size);
+    const body = [...this.runs.splice(0), ...this.parts.splice(0), littleEndian(VERSION, 2)].join("");
     return body + crc64(body);
   }
 }

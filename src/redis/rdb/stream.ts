@@ -1,9 +1,10 @@
 import { toInt64 } from "../arguments.ts";
 import { type Bytes, detach } from "../bytes.ts";
 import { checkName, checkValueLength } from "../errors.ts";
-import type { Group, Pending } from "../values/stream/group.ts";
-import { type StreamId, sequenceOf, streamId, timeOf } from "../values/stream/id.ts";
+import { type Group, PENDING_BYTES, type Pending } from "../values/stream/group.ts";
+import { idKey, type StreamId, sequenceOf, streamId, timeOf } from "../values/stream/id.ts";
 import { checkEntry, type Entry, type Stream } from "../values/stream/stream.ts";
+import { Workspace } from "../workspace.ts";
 import { bigEndian, Cursor, ensure, littleEndian } from "./cursor.ts";
 import { readListpack, writeListpack } from "./packed.ts";
 import type { PayloadReader, PayloadWriter } from "./payload.ts";
@@ -168,17 +169,23 @@ function readName(payload: PayloadReader): Bytes {
 
 /** The group lists what is pending, and then each consumer claims its share of that. */
 function readDeliveries(payload: PayloadReader, group: Group): void {
-  const unclaimed = new Map<StreamId, Omit<Pending, "consumer">>();
+  const workspace = new Workspace("acknowledge some of the pending entries before DUMP");
+  const unclaimed = new Map<Bytes, Omit<Pending, "consumer">>();
   for (const id of payload.each(() => payload.bigEndian(ID_BYTES))) {
-    ensure(!unclaimed.has(id));
-    unclaimed.set(id, { id, deliveredAt: Number(payload.signed(8)), deliveries: BigInt.asIntN(64, payload.wide()) });
+    workspace.hold(PENDING_BYTES);
+    ensure(!unclaimed.has(idKey(id)));
+    unclaimed.set(idKey(id), {
+      id,
+      deliveredAt: Number(payload.signed(8)),
+      deliveries: BigInt.asIntN(64, payload.wide()),
+    });
   }
   for (const consumer of payload.each(() => readName(payload))) {
     ensure(group.setConsumer({ name: consumer, seenAt: Number(payload.signed(8)) }));
     for (const id of payload.each(() => payload.bigEndian(ID_BYTES))) {
-      const pending = unclaimed.get(id);
+      const pending = unclaimed.get(idKey(id));
       ensure(pending !== undefined);
-      unclaimed.delete(id);
+      unclaimed.delete(idKey(id));
       // Both names are stored again with each entry.
       payload.count(2 * (group.name.length + consumer.length));
       group.setPending({ ...pending, consumer });

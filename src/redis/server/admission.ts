@@ -1,7 +1,7 @@
 import type { Bytes } from "../bytes.ts";
 import type { Args } from "../command.ts";
 import { CommandError, checkName, checkValueLength } from "../errors.ts";
-import { MAX_NAME_BYTES } from "../limits.ts";
+import { MAX_COMMAND_WORDS, MAX_NAME_BYTES } from "../limits.ts";
 import type { Refusal } from "./activity.ts";
 import type { Call } from "./call.ts";
 import { describeClient } from "./client-description.ts";
@@ -53,6 +53,7 @@ export function logRefusal(call: Call, reason: Refusal["reason"], object: Bytes,
 }
 
 export function checkSizes(definition: Definition, args: Args): void {
+  if (args.length > MAX_COMMAND_WORDS) throw new CommandError("ERR a command may have at most 250,000 words; split it");
   let longest = 0;
   for (const word of args) longest = Math.max(longest, word.length);
   if (longest <= MAX_NAME_BYTES) return;

@@ -4,8 +4,10 @@ import { CommandError, StorageError } from "../errors.ts";
 import type { Connection, ConnectOptions, Host, Server, Sink } from "../host.ts";
 import { DATABASES } from "../limits.ts";
 import { type ErrorReply, error, type Reply } from "../reply.ts";
+import { returnRoom } from "../room.ts";
 import type { Space } from "../store/space.ts";
 import { Store } from "../store/store.ts";
+import { endWorkLimit, limitWork } from "../work.ts";
 import { Activity } from "./activity.ts";
 import { Blocking } from "./blocking.ts";
 import type { Call } from "./call.ts";
@@ -21,6 +23,10 @@ import { Tracking } from "./tracking.ts";
 import { Watching } from "./watching.ts";
 
 const NO_SINK: Sink = { reply() {}, push() {}, close() {} };
+
+/** Counted, not timed. It is above the limits of scripts and EXEC, and below Cloudflare's 30 seconds of CPU time. */
+const MOST_WORK_MICROSECONDS = 20_000_000;
+const TOO_MUCH_WORK = "a command may do at most 20 seconds of work; give it less at a time";
 
 /** Built once for all the servers of an isolate. */
 let builtInTable: CommandTable | undefined;
@@ -174,12 +180,21 @@ export class Engine implements Server {
   begin(client: Client | null): void {
     this.current = client;
     this.outOfMemory = undefined;
+    if (client) limitWork(MOST_WORK_MICROSECONDS, this);
   }
 
   finish(): void {
     this.current = null;
+    endWorkLimit();
     this.blocking.serve();
     this.tracking.sendPending();
+    returnRoom();
+  }
+
+  /** A read can stop anywhere. Anything else may have left a change half made. */
+  tooMuchWork(): Error {
+    const onlyReads = this.running?.flags.has("readonly") && !this.running.isScript;
+    return onlyReads ? new CommandError(`ERR ${TOO_MUCH_WORK}`) : new StorageError(TOO_MUCH_WORK, "nothing was stored");
   }
 
   /** Runs the input of every client that can go on, one client after the other. */

@@ -10,6 +10,8 @@ import { PagedTree, type Pages } from "./tree.ts";
 export interface PageStore {
   readonly tables: Tables;
   newOwner(): number;
+  /** An owner whose pages the next commit deletes. */
+  newParkingOwner(): number;
   /** The contents hold this much more heap in pages that are not written yet. */
   pagesChanged(contents: StoredContents, bytes: number): void;
   /** A safe moment to write pages ahead of the commit. */
@@ -18,10 +20,11 @@ export interface PageStore {
 
 /** A node, or the same packed to save memory, or null for a page to delete. */
 type ChangedPage = Node | Bytes | null;
+/** A page that waits for the commit in a row of another owner. */
+const PARKED = "parked";
 
 const weightOf = (page: ChangedPage | undefined): number =>
   typeof page === "string" ? page.length : (page?.weight ?? 0);
-const packed = (page: Node | Bytes): Bytes => (typeof page === "string" ? page : encodeNode(page));
 
 /**
  * A collection that is too large for the cache has only one in this many of the leaves that it reads kept. Leaves that
@@ -43,6 +46,7 @@ export class StoredContents implements Contents, Pages {
   /** The last leaf that was read and not kept, since a command may well come back to it. */
   private passing: { page: number; leaf: Leaf } | undefined;
   private passed = 0;
+  private parkingOwner = 0;
 
   /** `owner` numbers the rows of the pages. It is 0 until one is written. */
   constructor(
@@ -101,7 +105,8 @@ export class StoredContents implements Contents, Pages {
     if (changed && typeof changed !== "string") return changed;
     const held = this.passing?.page === link.page ? this.passing.leaf : this.clean?.get(link.page);
     if (held) return held;
-    const node = decodeNode(changed ?? this.store.tables.readPage(this.owner, link.page), link);
+    const encoded = changed ? this.packed(link.page, changed) : this.store.tables.readPage(this.owner, link.page);
+    const node = decodeNode(encoded, link);
     if (node instanceof Leaf && node.packed && isTooLargeToKeep(this.bytes) && ++this.passed % KEPT_ONE_IN !== 0) {
       this.passing = { page: link.page, leaf: node };
     } else {
@@ -138,13 +143,24 @@ export class StoredContents implements Contents, Pages {
   writePages(): void {
     for (const [page, node] of this.dirty ?? []) this.writePage(page, node);
     this.firstFreshPage = this.nextPage;
+    this.parkingOwner = 0;
   }
 
   /** Frees memory ahead of the commit. Fresh pages can be written now, as a failure leaves them unreachable. */
   spill(): void {
     for (const [page, node] of this.dirty ?? []) {
       if (page >= this.firstFreshPage) this.writePage(page, node);
-      else if (node) this.save(page, packed(node));
+      else if (node && typeof node !== "string") this.save(page, encodeNode(node));
+    }
+  }
+
+  /** Frees the memory of what `spill` has left, without touching a page that a committed row leads to. */
+  park(): void {
+    for (const [page, node] of this.dirty ?? []) {
+      if (node === null || node === PARKED) continue;
+      this.parkingOwner ||= this.store.newParkingOwner();
+      this.store.tables.writePage(this.parkingOwner, page, this.packed(page, node));
+      this.save(page, PARKED);
     }
   }
 
@@ -164,8 +180,16 @@ export class StoredContents implements Contents, Pages {
       this.store.pagesChanged(copy, 0);
       this.store.tables.copyPages(this.owner, copy.owner);
     }
-    for (const [page, node] of this.dirty ?? []) copy.save(page, node && packed(node));
+    for (const [page, node] of this.dirty ?? []) {
+      copy.save(page, node && this.packed(page, node));
+      if (node === PARKED) copy.spill();
+    }
     copy.changed();
+  }
+
+  private packed(page: number, node: Node | Bytes): Bytes {
+    if (node === PARKED) return this.store.tables.readPage(this.parkingOwner, page);
+    return typeof node === "string" ? node : encodeNode(node);
   }
 
   private writePage(page: number, node: ChangedPage): void {
@@ -174,7 +198,7 @@ export class StoredContents implements Contents, Pages {
     if (node) {
       this.owner ||= this.store.newOwner();
       if (node instanceof Leaf) node.pack();
-      this.store.tables.writePage(this.owner, page, packed(node));
+      this.store.tables.writePage(this.owner, page, this.packed(page, node));
       if (typeof node !== "string") this.keep(page, node);
     } else if (this.owner !== 0) {
       this.store.tables.deletePage(this.owner, page);

@@ -1,4 +1,4 @@
-import { type Bytes, HASH_RANGE, hashOf } from "../bytes.ts";
+import { type Bytes, detach, HASH_RANGE, hashOf } from "../bytes.ts";
 import type { Item, Tree } from "./collection.ts";
 
 // A cursor is a hash. What is kept in the order of its hash can be walked from any cursor, however it changes meanwhile.
@@ -42,7 +42,7 @@ export function scanTree(tree: Tree, cursor: number, options: ScanOptions): { ne
     lastPrefix = key.slice(0, HASH_PREFIX_LENGTH);
     if (!options.matches(name)) continue;
     bytes += key.length + value.length + 64;
-    items.push({ key: name, value });
+    items.push({ key: detach(name), value: detach(value) });
   }
   return { next: "0", items };
 }

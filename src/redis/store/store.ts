@@ -1,8 +1,10 @@
 import type { Expiry, Value } from "../database.ts";
 import { StorageError } from "../errors.ts";
-import { DATABASES } from "../limits.ts";
+import { DATABASES, MAX_WORKING_BYTES } from "../limits.ts";
+import { needRoom } from "../room.ts";
 import type { Sql } from "../sql.ts";
 import { collectionTypes } from "../values/types.ts";
+import { COST, spend } from "../work.ts";
 import type { Collection, CollectionType } from "./collection.ts";
 import { type PageStore, StoredContents } from "./contents.ts";
 import { contentsOf, type Entry, LongString, ROW_OVERHEAD } from "./entry.ts";
@@ -23,8 +25,8 @@ interface State {
 
 /** Fresh pages are written ahead of the commit each time this much more is held. */
 const SPILL_BYTES = 6 * 1024 * 1024;
-/** A transaction or script cannot be committed in parts. This leaves room for a full MULTI queue of small SETs. */
-const MOST_HELD_BYTES = 80 * 1024 * 1024;
+/** Past this, the changed pages that were stored before are parked too, which costs two more rows for each. */
+const PARK_BYTES = 16 * 1024 * 1024;
 
 const MEASURING_BYTES = 256 * 1024;
 
@@ -96,6 +98,7 @@ export class Store implements PageStore {
     this.pin(space, entry);
     if (typeof value === "string" && value.length > PAGE_BYTES) {
       const long = previous instanceof LongString ? previous : this.create(LongString);
+      spend(COST.copiedByte * value.length);
       long.bytes = value;
       entry.value = long;
     } else {
@@ -230,6 +233,12 @@ export class Store implements PageStore {
     return this.nextOwner++;
   }
 
+  newParkingOwner(): number {
+    const owner = this.newOwner();
+    this.droppedOwners.push(owner);
+    return owner;
+  }
+
   pagesChanged(contents: StoredContents, bytes: number): void {
     this.changedPages.add(contents);
     this.pageBytes += bytes;
@@ -238,6 +247,7 @@ export class Store implements PageStore {
   relieve(): void {
     if (this.pageBytes < this.spillAt) return;
     for (const contents of this.changedPages) contents.spill();
+    if (this.uncommittedBytes > PARK_BYTES) for (const contents of this.changedPages) contents.park();
     this.spillAt = this.pageBytes + SPILL_BYTES;
     this.checkHeld();
   }
@@ -303,9 +313,11 @@ export class Store implements PageStore {
 
   /** The last resort against running out of memory in the middle of a command: all that is uncommitted is dropped. */
   private checkHeld(): void {
-    if (this.uncommittedBytes <= MOST_HELD_BYTES) return;
+    const held = this.uncommittedBytes;
+    needRoom(held);
+    if (held <= MAX_WORKING_BYTES) return;
     throw new StorageError(
-      "a command, transaction or script may hold at most 80 MiB of changes; split it",
+      "a command, transaction or script may hold at most 32 MiB of changes; split it",
       "nothing was stored",
     );
   }

@@ -32,6 +32,13 @@ describe("a limit", () => {
     expect([client.run("PING"), engine.sql.rowsWritten]).toEqual([{ status: "PONG" }, 0]);
   });
 
+  test("lets a command have 250,000 words and no more", () => {
+    const words = ["RPUSH", "k"].concat(Array(249_998).fill("1"));
+    client.connection.send(words);
+    client.connection.send(words.concat("1"));
+    expect(client.take()).toEqual([249_998, naming("250,000 words")]);
+  });
+
   test("stops APPEND at 1 MiB", () => {
     expect(client.run("APPEND", "k", LARGEST)).toBe(MiB);
     expect([client.run("APPEND", "k", "x"), client.run("STRLEN", "k")]).toEqual([naming("1 MiB"), MiB]);
@@ -70,10 +77,10 @@ describe("a limit", () => {
     expect([client.run("EXEC").at(-1), client.run("DBSIZE")]).toEqual([OK, 100_000]);
   });
 
-  test("drops all of a transaction whose changes pass 80 MiB", () => {
+  test("drops all of a transaction whose changes pass 32 MiB", () => {
     client.write(`MULTI\r\n${Array.from({ length: 25_000 }, (_, i) => `SETRANGE ${i} 3700 v\r\n`).join("")}EXEC\r\n`);
-    expect(client.take().at(-1)).toEqual(naming("80 MiB"));
-    expect(() => engine.commit()).toThrow("80 MiB");
+    expect(client.take().at(-1)).toEqual(naming("32 MiB"));
+    expect(() => engine.commit()).toThrow("32 MiB");
     expect(client.run("DBSIZE")).toBe(0);
   });
 

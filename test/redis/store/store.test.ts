@@ -280,6 +280,35 @@ describe("when storage fails", () => {
     expect(engine.sql.count("redis_pages")).toBe(pages + 1);
   });
 
+  test("one commit can change more stored pages than memory may hold, and still as a whole or not at all", () => {
+    // Short fields lie between long ones, so that changing them changes most pages.
+    const names = numbers(24_000)
+      .map(String)
+      .sort((a, b) => hashOf(a) - hashOf(b));
+    const fields = names.filter((_, i) => i % 2 === 0);
+    for (const [i, name] of names.entries()) {
+      client.connection.send(["HSET", "hash", name, i % 2 === 0 ? "old" : "x".repeat(3200)]);
+      if (i % 2000 === 1999) engine.commit();
+    }
+    const pages = engine.sql.count("redis_pages");
+    const change = (value) => client.connection.send(["HSET", "hash", ...fields.flatMap((it) => [it, value])]);
+    const values = (key) => [...new Set(client.run("HMGET", key, ...fields))];
+
+    change("bad");
+    expect(engine.sql.count("redis_pages")).toBeGreaterThan(pages + 4000);
+    engine.sql.failOn = /redis_keys|redis_state/;
+    expect(() => engine.commit()).toThrow(StorageError);
+    engine.sql.failOn = null;
+    expect(values("hash")).toEqual(["old"]);
+
+    change("one");
+    change("two");
+    expect(client.run("COPY", "hash", "copy")).toBe(1);
+    engine.evict();
+    expect([values("hash"), values("copy")]).toEqual([["two"], ["two"]]);
+    expect(engine.sql.count("redis_pages")).toBe(2 * pages);
+  });
+
   test("tables of a later version are refused", () => {
     client.run("SET", "k", "v");
     engine.sql.query("UPDATE redis_state SET version = version + 1");

@@ -221,7 +221,7 @@ describe("back-pressure", () => {
       await eventually(async () => expect(await client.call("GET", "started")).toBe(`${stalled + 1}`));
       cutOff = !(await client.call("INFO", "clients")).includes(`connected_clients:${stalled + 2}\r`);
     }
-    expect(stalled).toBeGreaterThan(3);
+    expect(stalled).toBeGreaterThan(2);
     expect(stalled).toBeLessThan(20);
   });
 

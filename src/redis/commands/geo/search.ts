@@ -6,6 +6,7 @@ import { collect } from "../../long-reply.ts";
 import type { Reply } from "../../reply.ts";
 import type { Scored } from "../../values/set-algebra.ts";
 import { SortedSet } from "../../values/sorted-set.ts";
+import { Workspace } from "../../workspace.ts";
 import { storeResult } from "../set-operations.ts";
 import { formatDistance, positionReply } from "./coordinates.ts";
 import { type Dialect, parseQuery, type Query, sourceKey } from "./query.ts";
@@ -34,10 +35,12 @@ function* matches(index: SortedSet, { centre, shape, unit, any, count }: Query):
 
 /** How many matches beyond `count` may gather before the worst are dropped. */
 const SURPLUS = 50_000;
+/** Its two numbers, twice over while they are sorted. */
+const MATCH_BYTES = 40;
 
 /** The first `count` matches in the query's order. Until they are known, each is held as two numbers. */
 function* selected(index: SortedSet, query: Query): IterableIterator<Match> {
-  const { order, count, destination } = query;
+  const { order, count } = query;
   const sign = order === "DESC" ? -1 : 1;
   let ranks: number[] = [];
   let distances: number[] = [];
@@ -47,10 +50,9 @@ function* selected(index: SortedSet, query: Query): IterableIterator<Match> {
     ranks = Array.from(best, (place) => ranks[place] ?? 0);
     distances = Array.from(best, (place) => distances[place] ?? 0);
   };
-  const budget = new ReplyBudget();
+  const workspace = new Workspace("ask for fewer places with COUNT");
   for (const { rank, distance } of matches(index, query)) {
-    // A reply with too many members fails whichever they turn out to be.
-    if (destination === undefined && ranks.length < count) budget.take("");
+    if (ranks.length < count) workspace.hold(MATCH_BYTES);
     distances.push(distance);
     if (ranks.push(rank) >= count + SURPLUS) keepBest();
   }

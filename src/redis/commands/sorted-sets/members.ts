@@ -4,6 +4,7 @@ import type { Args, Command, Context } from "../../command.ts";
 import type { Database } from "../../database.ts";
 import { CommandError, checkName, syntaxError } from "../../errors.ts";
 import { keyAt } from "../../key-specs.ts";
+import { collect } from "../../long-reply.ts";
 import { double, formatDouble, pairs, type Reply } from "../../reply.ts";
 import { randomRank, sample } from "../../values/sampling.ts";
 import type { Scored } from "../../values/set-algebra.ts";
@@ -76,7 +77,7 @@ const scoreReply = (score: number | undefined): Reply => (score === undefined ? 
 
 function zmscore({ db }: Context, [, key, ...members]: Args): Reply {
   const source = db.read(key, SortedSet);
-  return members.map((member) => scoreReply(source?.score(member)));
+  return collect(members, (member) => scoreReply(source?.score(member)));
 }
 
 function zrevrank({ db }: Context, [, key, member]: Args): Reply {

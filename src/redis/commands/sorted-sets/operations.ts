@@ -12,13 +12,13 @@ import {
   greatest,
   intersection,
   least,
-  type Operand,
   type Operation,
   type Scored,
   sum,
   union,
 } from "../../values/set-algebra.ts";
 import { byRank, SortedSet } from "../../values/sorted-set.ts";
+import { Workspace } from "../../workspace.ts";
 import { countUpTo, storeResult } from "../set-operations.ts";
 import { membersReply } from "./replies.ts";
 
@@ -30,7 +30,7 @@ const AGGREGATES = new Map<string, Aggregate>([
   ["MAX", greatest],
 ]);
 
-function readOperand(db: Database, key: Bytes): Operand | undefined {
+function readOperand(db: Database, key: Bytes): SortedSet | MemberSet | undefined {
   const value = db.get(key);
   if (value === undefined || value instanceof SortedSet || value instanceof MemberSet) return value;
   throw wrongType();
@@ -43,12 +43,16 @@ function combine(
   args: Args,
   start: number,
   allowed: readonly Keyword[],
+  workspace = new Workspace("combine fewer keys at a time"),
 ): { entries: Iterable<Scored>; withScores: boolean; limit: number } {
   const options = new Options(args, start);
   const count = parseInteger(options.value());
   if (count < 1) throw new CommandError(`ERR at least 1 input key is needed for '${args[0].toLowerCase()}' command`);
   if (count > options.remaining) throw syntaxError();
-  const inputs = Array.from({ length: count }, () => ({ operand: readOperand(db, options.value()), weight: 1 }));
+  const inputs = Array.from({ length: count }, () => ({
+    operand: workspace.open(readOperand(db, options.value())),
+    weight: 1,
+  }));
   let aggregate: Aggregate | undefined = sum;
   let withScores = false;
   let limit = 0;
@@ -71,17 +75,24 @@ function zintercard({ db }: Context, args: Args): Reply {
   return countUpTo(entries, limit);
 }
 
+/** A member's string, its score, and its places in the arrays that sort them. */
+const RANKED_BYTES = 48;
+
 /** Sorts a reply's worth of entries. Parallel arrays take a fraction of the memory that as many objects would. */
-function* ranked(entries: Iterable<Scored>): IterableIterator<Scored> {
+function* ranked(entries: Iterable<Scored>, workspace: Workspace): IterableIterator<Scored> {
   const budget = new ReplyBudget();
   const members: Bytes[] = [];
   const scores: number[] = [];
   for (const { member, score } of entries) {
+    workspace.hold(RANKED_BYTES + member.length);
     members.push(detach(budget.take(member)));
     scores.push(score);
   }
   const at = (i: number): Scored => ({ member: members[i] ?? "", score: scores[i] ?? 0 });
-  for (const i of Uint32Array.from(members.keys()).sort((a, b) => byRank(at(a), at(b)))) yield at(i);
+  for (const i of Uint32Array.from(members.keys()).sort((a, b) => byRank(at(a), at(b)))) {
+    yield at(i);
+    members[i] = "";
+  }
 }
 
 /** An operation's two commands: the one that answers its result, and the one that stores it. */
@@ -99,8 +110,11 @@ function commandsFor(name: string, operation: Operation, result: string): Comman
       syntax: `${syntax} [WITHSCORES]`,
       summary: `Gives ${result}.`,
       run({ db }, args) {
-        const { entries, withScores } = combine(db, operation, args, 1, [...keywords, "WITHSCORES"]);
-        return membersReply(ranked(entries), withScores);
+        const workspace = new Workspace(
+          `combine fewer keys, or use ${name.toUpperCase()}STORE and read that in ranges`,
+        );
+        const { entries, withScores } = combine(db, operation, args, 1, [...keywords, "WITHSCORES"], workspace);
+        return membersReply(ranked(entries, workspace), withScores);
       },
     },
     {

@@ -5,9 +5,10 @@ import { CommandError, checkName, ReplyBudget, syntaxError } from "../../errors.
 import { keyAt } from "../../key-specs.ts";
 import { Collector } from "../../long-reply.ts";
 import { NULL_ARRAY, type Reply } from "../../reply.ts";
-import type { Group, Pending } from "../../values/stream/group.ts";
-import { formatId, type StreamId } from "../../values/stream/id.ts";
+import { type Group, PENDING_BYTES, type Pending } from "../../values/stream/group.ts";
+import { formatId, idAt, idKey, type StreamId } from "../../values/stream/id.ts";
 import { type Entry, Stream } from "../../values/stream/stream.ts";
+import { Workspace } from "../../workspace.ts";
 import { seeConsumer } from "./groups.ts";
 import { parseEnd, parseId, parseStart, toId } from "./ids.ts";
 import { entryReply } from "./replies.ts";
@@ -63,7 +64,8 @@ class Claims {
   readonly replies = new Collector();
   readonly budget = new ReplyBudget();
   /** Undefined for an entry that is no longer in the stream. */
-  private readonly changes = new Map<StreamId, Pending | undefined>();
+  private readonly changes = new Map<Bytes, Pending | undefined>();
+  private readonly workspace = new Workspace("claim fewer entries at a time");
 
   constructor(
     private readonly group: Group,
@@ -71,16 +73,17 @@ class Claims {
   ) {}
 
   find(id: StreamId): Pending | undefined {
-    return this.changes.has(id) ? this.changes.get(id) : this.group.findPending(id);
+    const key = idKey(id);
+    return this.changes.has(key) ? this.changes.get(key) : this.group.findPending(id);
   }
 
   claim(entry: Entry, pending: Pending): void {
     this.replies.push(this.idsOnly ? this.budget.take(formatId(entry.id)) : entryReply(entry, this.budget));
-    this.changes.set(entry.id, pending);
+    this.change(entry.id, pending);
   }
 
   forget(id: StreamId): void {
-    this.changes.set(id, undefined);
+    this.change(id, undefined);
   }
 
   record(context: Context, key: Bytes, consumer: Bytes): void {
@@ -88,8 +91,13 @@ class Claims {
     if (this.replies.length > 0) seeConsumer(context, key, this.group, consumer);
     for (const [id, pending] of this.changes) {
       if (pending) this.group.setPending(pending);
-      else this.group.acknowledge(id);
+      else this.group.acknowledge(idAt(id));
     }
+  }
+
+  private change(id: StreamId, pending: Pending | undefined): void {
+    this.workspace.hold(PENDING_BYTES);
+    this.changes.set(idKey(id), pending);
   }
 }
 
@@ -151,6 +159,8 @@ function xclaim(context: Context, args: Args): Reply {
 /** XAUTOCLAIM looks at this many pending entries for each that it may claim. */
 const ATTEMPTS_PER_CLAIM = 10;
 const LARGEST_CLAIM_COUNT = INT64_MAX / 16n;
+/** Past this it stops early, with a cursor to go on from. */
+const MOST_CLAIMED = 100_000;
 
 function xautoclaim(context: Context, args: Args): Reply {
   const [, key, , consumer] = args;
@@ -166,6 +176,7 @@ function xautoclaim(context: Context, args: Args): Reply {
   }
   const { stream, group } = withGroup(context.db.write(key, Stream), args);
 
+  count = Math.min(count, MOST_CLAIMED);
   const claims = new Claims(group, idsOnly);
   const gone: Bytes[] = [];
   let attempts = count * ATTEMPTS_PER_CLAIM;

@@ -8,6 +8,7 @@ import { type Items, map, NULL_ARRAY, type Reply } from "../../reply.ts";
 import type { Group } from "../../values/stream/group.ts";
 import { formatId, MAX_ID, type StreamId } from "../../values/stream/id.ts";
 import { Stream } from "../../values/stream/stream.ts";
+import { Workspace } from "../../workspace.ts";
 import { seeConsumer } from "./groups.ts";
 import { parseId } from "./ids.ts";
 import { entriesReply, entryReply } from "./replies.ts";
@@ -67,8 +68,9 @@ function streamsReply({ protocol }: Context, found: [key: Bytes, entries: Items]
 
 function xread(context: Context, args: Args): Reply {
   const request = parseRequest(context, args, false);
+  const workspace = new Workspace("read fewer streams at a time");
   const sources = streamsToRead(context, request).map(({ key, id }) => {
-    const stream = context.db.read(key, Stream);
+    const stream = workspace.open(context.db.read(key, Stream));
     if (id === ">") {
       throw new CommandError(
         "ERR The > ID can be specified only when calling XREADGROUP using the GROUP <group> <consumer> option.",

@@ -26,6 +26,12 @@ export interface Pending {
   readonly deliveries: bigint;
 }
 
+/**
+ * The memory of a `Pending` in a Map. Its key there is the `idKey`: V8 hashes only the lowest 64 bits of a bigint,
+ * which most ids have in common.
+ */
+export const PENDING_BYTES = 250;
+
 export interface PendingFilter {
   readonly first?: StreamId;
   readonly last?: StreamId;
