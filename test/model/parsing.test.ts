@@ -2,7 +2,7 @@ import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { nextBoot, UNKNOWN_BOOT } from "../../src/model/boot.ts";
 import { RoostError } from "../../src/model/errors.ts";
-import { parseFirmwareJson } from "../../src/model/json.ts";
+import { parseFirmwareJson, parseJson } from "../../src/model/json.ts";
 import { parseHeartbeat } from "../../src/model/parse-heartbeat.ts";
 import { parseLogs } from "../../src/model/parse-logs.ts";
 import { decodeText } from "../../src/model/text.ts";
@@ -43,7 +43,7 @@ describe("a heartbeat", () => {
   });
 });
 
-test("any body gives a result or a clear error", () => {
+test("any body gives a result or a clear error", async () => {
   const pieces = [
     "{",
     "}",
@@ -75,17 +75,17 @@ test("any body gives a result or a clear error", () => {
       expect(error).toBeInstanceOf(RoostError);
     }
   });
-  fc.assert(property, { ...seeded, numRuns: 3000 });
+  await fc.assert(property, { ...seeded, numRuns: 3000 });
 });
 
-test("mending one value leaves the rest of the JSON as it was", () => {
+test("mending one value leaves the rest of the JSON as it was", async () => {
   const property = fc.property(fc.json({ maxDepth: 4 }), (json) => {
-    expect(parseFirmwareJson(`[${json}, nan]`)).toEqual([JSON.parse(json), "nan"]);
+    expect(parseFirmwareJson(`[${json}, nan]`)).toEqual([parseJson(json), "nan"]);
   });
-  fc.assert(property, seeded);
+  await fc.assert(property, seeded);
 });
 
-test("text reads the same from UTF-8, UTF-16 and beside a stray byte", () => {
+test("text reads the same from UTF-8, UTF-16 and beside a stray byte", async () => {
   const property = fc.property(fc.string({ unit: "grapheme" }), (rest) => {
     const text = `{"${rest}"}`;
     const wide = Buffer.from(`\ufeff${text}`, "utf16le");
@@ -94,7 +94,7 @@ test("text reads the same from UTF-8, UTF-16 and beside a stray byte", () => {
     }
     expect(decodeText(Buffer.concat([Buffer.from(text), Buffer.of(0xe9)]))).toBe(`${text}é`);
   });
-  fc.assert(property, seeded);
+  await fc.assert(property, seeded);
 });
 
 test.each([

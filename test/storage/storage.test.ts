@@ -12,7 +12,7 @@ function withDatabase(work) {
 }
 
 test("a ring that is opened afresh agrees with the end of a list", () =>
-  withDatabase((database) => {
+  withDatabase(async (database) => {
     database.run(ringTable("ring"));
     const batches = fc.array(fc.nat(30), { maxLength: 8 });
     const property = fc.property(fc.integer({ min: 1, max: 12 }), batches, fc.nat(80), (capacity, sizes, from) => {
@@ -30,7 +30,7 @@ test("a ring that is opened afresh agrees with the end of a list", () =>
       expect([...open().before(from, 3)]).toEqual(kept.filter(([at]) => at < from).reverse());
       expect([...open().after(open().lastWhere((value) => value <= from))]).toEqual(kept.filter(([at]) => at > from));
     });
-    fc.assert(property, { seed: 2016, numRuns: 300 });
+    await fc.assert(property, { seed: 2016, numRuns: 300 });
   }));
 
 test("a failed transaction leaves memory and storage as they were, and its effects never run", () =>
