@@ -18,7 +18,8 @@ import type { Core } from "../../core.ts";
 import type { VitalSigns } from "../../vitals.ts";
 import { type Commands, retireCommands } from "../commands.ts";
 import type { SettingKeys } from "../setting-keys.ts";
-import { retireUpdate, type Updates } from "../updates.ts";
+import { retireUpdate } from "../update-record.ts";
+import type { Updates } from "../updates.ts";
 import { adoptStaged, dropStaged, type StagedTable, stageRows, stageTable } from "./staging.ts";
 
 const DOCUMENT = "restore_under_way";
