@@ -4,11 +4,11 @@ import { expect, test } from "vitest";
 import { heightAt, nextTurn } from "../../src/model/tide.ts";
 import { HOUR, MINUTE } from "../../src/model/time.ts";
 import { airText, compassPoint } from "../../src/model/weather-words.ts";
-import { zoneNamed } from "../../src/model/zones/index.ts";
+import { zoneAt, zoneNamed } from "../../src/model/zones/index.ts";
 import { fixedRule, offsetAt } from "../../src/model/zones/posix.ts";
 import { ZONES_BY_RULE } from "../../src/model/zones/table.ts";
 
-test("hourly levels in centimetres give a mixed tide's turns within 10 minutes and its height within 2 cm", () => {
+test("hourly levels in centimetres give a mixed tide's turns within 10 minutes and its height within 2 cm", async () => {
   const phase = fc.double({ min: 0, max: 2 * Math.PI, noNaN: true });
   const property = fc.property(phase, phase, fc.integer({ min: 24 * 60, max: 48 * 60 }), (lunar, daily, minutes) => {
     const wave = (time, hours, shift) => Math.cos((2 * Math.PI * time) / (hours * HOUR) + shift);
@@ -24,7 +24,7 @@ test("hourly levels in centimetres give a mixed tide's turns within 10 minutes a
       expect(turn.time - now).toSatisfy((wait) => wait > 0 && wait < 14 * HOUR);
     }
   });
-  fc.assert(property, { seed: 8, numRuns: 300 });
+  await fc.assert(property, { seed: 8, numRuns: 300 });
 });
 
 test("still water, a ripple and a gap are no turn of the tide, and a level stand is one", () => {
@@ -54,4 +54,13 @@ test("the table has each zone that the map gives on a grid over the earth", () =
   }
   expect(zones.size).toBeGreaterThan(350);
   expect([...zones].filter((zone) => zoneNamed(zone) !== zone)).toEqual([]);
+});
+
+// From the tz database's news for 2026f: "Cuba will not fall back 2026-11-01; stays on -04 through 2027-11-07."
+test("Havana keeps summer time through the winter that it skips, and then has its rule again", () => {
+  const at = (time) => zoneAt("America/Havana", Date.parse(time));
+  for (const time of ["2026-12-20T12:00Z", "2027-11-07T04:59:59Z"]) {
+    expect(at(time)).toEqual({ utc_offset: -4 * 3600, posix_tz: "<-04>4" });
+  }
+  expect(at("2027-11-07T05:00Z")).toEqual({ utc_offset: -5 * 3600, posix_tz: "CST5CDT,M3.2.0/0,M11.1.0/1" });
 });
