@@ -65,7 +65,7 @@ export const placeQuerySchema = z.object({
     .string()
     .trim()
     .toLowerCase()
-    .regex(/^[a-z]{2,3}(?:[-_]\w+)*$/, "use a language code, such as en")
+    .regex(/^[a-z]{2,3}(?:[-_][\w-]+)?$/, "use a language code, such as en")
     .transform((tag) => tag.replace(/[-_].*/, ""))
     .default("en"),
 });

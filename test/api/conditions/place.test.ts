@@ -196,4 +196,9 @@ describe("/v1/places", () => {
     expect((await service.calls()).map(({ query }) => query.language)).toEqual(["en", "de", "de"]);
     expect((await refusal("GET", "/v1/places?q=P")).status).toBe(400);
   });
+
+  test("refuses a language that would make a pattern backtrack", async () => {
+    const { error } = await refusal("GET", `/v1/places?q=Paris&language=en${"_".repeat(200)}!`);
+    expect(error).toContain("use a language code");
+  });
 });
