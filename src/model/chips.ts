@@ -25,7 +25,10 @@ export function chipWithId(id: number): string {
 
 /** Reads a build target (`esp32s3`) or a part name as `ESP.getChipModel()` gives it (`ESP32-D0WD-V3`). */
 export function chipNamed(reported: string): string {
-  const name = reported.toLowerCase().replace(/[\s_-]/g, "");
+  const name = reported
+    .trim()
+    .toLowerCase()
+    .replace(/^esp[\s_-]?(\d+)[\s_-]*/, "esp$1");
   // The ESP32-S0WD is a classic ESP32.
   return SOLD_AS.get(name.slice(0, 7)) ?? /^esp32(?:[chps][1-9]\d?)?/.exec(name)?.[0] ?? name;
 }

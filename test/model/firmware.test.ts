@@ -8,6 +8,8 @@ test.each([
   ["ESP32-PICO-D4", "esp32"],
   ["ESP32-S0WD", "esp32"],
   ["ESP32-S3", "esp32s3"],
+  ["ESP32-S3 16MB", "esp32s3"],
+  ["ESP32-C6-1", "esp32c6"],
   ["ESP32-C6FH4", "esp32c6"],
   ["ESP32-C61", "esp32c61"],
   ["ESP8685", "esp32c3"],
