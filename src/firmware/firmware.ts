@@ -65,7 +65,8 @@ export class Firmware extends DurableObject<Env> {
 
   /** Set for the time of an upload, so that one which dies with the object leaves nothing. */
   override async alarm(): Promise<void> {
-    await this.tidy();
+    if (this.uploads > 0) await this.ctx.storage.setAlarm(Date.now() + HOUR);
+    else await this.tidy();
   }
 
   private stored(): Stored | undefined {

@@ -1,10 +1,10 @@
-import { runInDurableObject } from "cloudflare:test";
+import { runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
 import { espImage } from "../../support/esp-image.ts";
 import { addImage } from "../../support/firmware.ts";
-import { addDevice, api, refusal, request } from "../../support/worker.ts";
+import { addDevice, api, eventually, refusal, request } from "../../support/worker.ts";
 
 const digest = (kind, bytes) => createHash(kind).update(bytes).digest("hex");
 const download = async (path) => Buffer.from(await (await request("GET", path)).arrayBuffer());
@@ -110,4 +110,19 @@ test("a name that could not stand in a header, and a file over 16 MiB, are refus
     status: 413,
     error: expect.stringMatching(/16 MiB/),
   });
+});
+
+test("an upload that outlasts its alarm gets another, so that it is cleared away if the object dies", async () => {
+  const stub = env.FIRMWARE.getByName("slow/1.0.0");
+  const bytes = espImage();
+  const { readable, writable } = new TransformStream();
+  const writer = writable.getWriter();
+  const upload = api("PUT", "/v1/firmware/slow/1.0.0", { body: readable });
+  await writer.write(bytes.subarray(0, 100));
+  await eventually(async () => expect(await runDurableObjectAlarm(stub)).toBe(true));
+  expect(await runDurableObjectAlarm(stub)).toBe(true);
+  await writer.write(bytes.subarray(100));
+  await writer.close();
+  expect((await upload).size).toBe(bytes.length);
+  expect(await runDurableObjectAlarm(stub)).toBe(false);
 });
