@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
 import { RoostError } from "../../model/errors.ts";
+import { errorSchema } from "../../model/fields.ts";
 import { MIB } from "../../model/limits.ts";
 import { FRAME_BYTES, type SocketMode } from "../../model/resp-socket.ts";
 import { SECOND } from "../../model/time.ts";
@@ -27,7 +28,7 @@ export function serverEvent(text: string, id?: number): string {
 }
 
 async function refusalOf(response: Response): Promise<RoostError> {
-  const { error, code } = z.object({ error: z.string(), code: z.string() }).parse(await response.json());
+  const { error, code } = errorSchema.parse(await response.json());
   return new RoostError(response.status, code, error, Number(response.headers.get("Retry-After")) || undefined);
 }
 

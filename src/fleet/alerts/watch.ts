@@ -1,7 +1,8 @@
 import type { DeviceView } from "../../model/device.ts";
 import type { DeviceEvent } from "../../model/events.ts";
 import { ALERT_EVENTS, type Alert, type AlertEvent, type Notifier } from "../../model/notifiers.ts";
-import { iso, MINUTE, SECOND } from "../../model/time.ts";
+import { iso, SECOND } from "../../model/time.ts";
+import { formatDuration } from "../../model/wording.ts";
 import type { FleetCore } from "../core.ts";
 import {
   BLANK,
@@ -27,10 +28,7 @@ const RULES: Record<AlertEvent, { topic: string; judge: (memory: Memory, news: N
 };
 
 function spanText(ms: number): string {
-  const minutes = Math.round(ms / MINUTE);
-  if (minutes < 2) return `${Math.round(ms / SECOND)} s`;
-  if (minutes < 120) return `${minutes} min`;
-  return minutes < 48 * 60 ? `${Math.round(minutes / 60)} h` : `${Math.round(minutes / 60 / 24)} days`;
+  return formatDuration(ms / SECOND);
 }
 
 function alertOf({ id, name, tags }: DeviceView, { event, at, message, from, to }: News): Omit<Alert, "id"> {

@@ -61,7 +61,7 @@ describe("what is told", () => {
         time: due,
         message: expect.stringMatching(/^Porch/),
       },
-      { event: "online", message: `Porch (${device.id}): Came online after 60 min` },
+      { event: "online", message: `Porch (${device.id}): Came online after 1 h` },
     ]);
   });
 
