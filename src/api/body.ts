@@ -1,10 +1,8 @@
 import { Buffer } from "node:buffer";
 import { invalid, type RoostError, tooLarge } from "../model/errors.ts";
-import { parseJson } from "../model/json.ts";
 import { KIB, LIMITS, MIB } from "../model/limits.ts";
-import { decodeText } from "../model/text.ts";
 
-function overLimit(most: number): RoostError {
+export function overLimit(most: number): RoostError {
   const size = most >= MIB ? `${most / MIB} MiB` : `${most / KIB} KiB`;
   return tooLarge(`The request body is over the limit of ${size}. Send less at a time.`);
 }
@@ -30,14 +28,4 @@ export async function readBytes(request: Request, most: number = LIMITS.requestB
   }
   if (size > most) throw overLimit(most);
   return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
-}
-
-export async function readText(request: Request, most?: number): Promise<string> {
-  return decodeText(await readBytes(request, most));
-}
-
-/** Reads JSON whatever the content type says. An empty body is an empty object. */
-export async function readJson(request: Request, most?: number): Promise<unknown> {
-  const text = (await readText(request, most)).trim();
-  return text === "" ? {} : parseJson(text);
 }

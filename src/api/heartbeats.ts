@@ -1,4 +1,4 @@
-import { invalid } from "../model/errors.ts";
+import { formFields, formIsGuessed } from "../model/form.ts";
 import {
   type Heartbeat,
   heartbeatBodySchema,
@@ -8,32 +8,17 @@ import {
   statusDocumentSchema,
 } from "../model/heartbeat.ts";
 import { parseHeartbeat } from "../model/parse-heartbeat.ts";
-import { decode, formFields, formIsGuessed } from "../model/text.ts";
-import { readBytes } from "./body.ts";
+import { readText } from "./content.ts";
 import { deviceRoute, type Route } from "./route.ts";
 
 const tag = "Heartbeats";
 
-async function multipartFields(bytes: Uint8Array, type: string): Promise<[string, unknown][]> {
-  try {
-    return [...(await new Response(bytes, { headers: { "Content-Type": type } }).formData())];
-  } catch {
-    throw invalid("The multipart form is malformed. Send JSON or a plain form instead.");
-  }
-}
-
 async function heartbeatOf(request: Request): Promise<Heartbeat> {
   const mark = request.url.indexOf("?");
   const search = mark < 0 ? "" : request.url.slice(mark + 1);
-  const query = formFields(search);
-  const bytes = await readBytes(request);
-  const { text, guessed } = decode(bytes);
-  const type = request.headers.get("Content-Type") ?? "";
-  const multipart = /^multipart\//i.test(type) && text.startsWith("--");
-  const beat = multipart
-    ? parseHeartbeat("", [...query, ...(await multipartFields(bytes, type))])
-    : parseHeartbeat(text, query);
-  if ((guessed && !multipart) || formIsGuessed(search)) beat.guessed = true;
+  const { text, guessed } = await readText(request);
+  const beat = parseHeartbeat(text, formFields(search));
+  if (guessed || formIsGuessed(search)) beat.guessed = true;
   return beat;
 }
 

@@ -2,8 +2,7 @@ import { z } from "zod";
 import { textOf } from "../model/json.ts";
 import { LEVELS, logBodySchema, logPageSchema, logQuery, logReceiptSchema } from "../model/logs.ts";
 import { levelOf, parseLogs } from "../model/parse-logs.ts";
-import { decode, GUESSED_ENCODING } from "../model/text.ts";
-import { readBytes } from "./body.ts";
+import { readText } from "./content.ts";
 import { followLogs } from "./log-follow.ts";
 import { deviceRoute, type Route } from "./route.ts";
 import { withWarnings } from "./warnings.ts";
@@ -27,10 +26,10 @@ export const logRoutes: Route[] = [
     rawBody: { "application/json": logBodySchema, "text/plain": z.string() },
     reply: logReceiptSchema,
     handle: async ({ c, device, query }) => {
-      const { text, guessed } = decode(await readBytes(c.req.raw));
+      const { text, guessed } = await readText(c.req.raw);
       const { lines, warnings } = parseLogs(text, query);
       const receipt = { stored: lines.length, last_seq: await device.ask("logs.append", lines) };
-      return withWarnings(receipt, guessed ? [GUESSED_ENCODING, ...warnings] : warnings);
+      return withWarnings(receipt, warnings, guessed);
     },
   }),
   deviceRoute({

@@ -7,7 +7,7 @@ import { check } from "../model/fields.ts";
 import type { Ask } from "../model/operations.ts";
 import { isWritten, type Written } from "../model/written.ts";
 import type { Caller } from "./caller.ts";
-import { readFormOrJson } from "./form-or-json.ts";
+import { readFormOrJson } from "./content.ts";
 import { admitToDevice, admitToFleet, type FleetAccess } from "./gate.ts";
 import { type DeviceLink, fleetOf } from "./objects.ts";
 import { withWarnings } from "./warnings.ts";
@@ -28,6 +28,8 @@ interface Declaration<Query, Body, Reply> {
   changes?: boolean;
   query?: z.ZodType<Query> & z.ZodObject;
   body?: z.ZodType<Body>;
+  /** For a `body` that may be over the usual limit. */
+  bodyBytes?: number;
   /** Documents a body that the handler reads itself, by content type. */
   rawBody?: Record<string, z.ZodType>;
   status?: 200 | 201 | 202 | 204 | 101;
@@ -65,7 +67,7 @@ async function inputOf<Query, Body>(
   // A form sends its unset fields as empty.
   const given = route.query && Object.fromEntries(Object.entries(c.req.query()).filter(([, value]) => value !== ""));
   const query = route.query && check<Query>(route.query, given, "query");
-  const sent = route.body && (await readFormOrJson(c.req.raw));
+  const sent = route.body && (await readFormOrJson(c.req.raw, route.bodyBytes));
   const body = route.body && check(route.body, sent?.value, "body");
   const fleet = fleetOf(c.env, !changesSomething(c, route));
   // Without a schema, the type is inferred as undefined.

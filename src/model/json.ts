@@ -37,10 +37,22 @@ function notJson(cause: unknown): RoostError {
   return new RoostError(400, "invalid_json", `The text is not valid JSON: ${detail}.`);
 }
 
+const LONG_NUMBER = /[:,[]\s*-?\d{16}/;
+
+function keepDigits(_: string, value: unknown, context?: { source?: string }): unknown {
+  const rounded = typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(context?.source ?? "");
+  return rounded ? context?.source : value;
+}
+
+/** A whole number that a double would round, such as a SIM card's or a chat's id, becomes text. */
+function parseExactly(text: string): unknown {
+  return LONG_NUMBER.test(text) ? JSON.parse(text, keepDigits) : JSON.parse(text);
+}
+
 export function parseJson(text: string): unknown {
   checkNesting(text);
   try {
-    return JSON.parse(text);
+    return parseExactly(text);
   } catch (cause) {
     throw notJson(cause);
   }
@@ -74,7 +86,7 @@ export function parseFirmwareJson(text: string): unknown {
   } catch (error) {
     if (error instanceof RoostError && error.code !== "invalid_json") throw error;
     try {
-      return JSON.parse(mend(text));
+      return parseExactly(mend(text));
     } catch {
       throw error;
     }

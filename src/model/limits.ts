@@ -8,6 +8,7 @@ export const LIMITS = {
   requestBytes: 64 * KIB,
   jsonDepth: 32,
   jsonContainers: 250_000,
+  formFields: 1024,
   logLineBytes: 4 * KIB,
   reportsPerSecond: 100,
   connections: 256,

@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { salvageJson } from "./broken-json.ts";
 import { invalid } from "./errors.ts";
+import { formFields, formIsGuessed } from "./form.ts";
 import { type DocumentEntry, emptyHeartbeat, type Heartbeat, namedFieldsSchema } from "./heartbeat.ts";
 import { booleanOf, fieldsOf, isRecord, numberOf, parseFirmwareJson, textOf } from "./json.ts";
 import { LIMITS } from "./limits.ts";
 import { clockTime, millisOf } from "./parse-logs.ts";
-import { cutText, formFields, formIsGuessed } from "./text.ts";
+import { cutText } from "./text.ts";
 
 type Field = [name: string, value: unknown];
 

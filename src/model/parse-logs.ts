@@ -1,8 +1,9 @@
 import { salvageJson } from "./broken-json.ts";
 import { invalid } from "./errors.ts";
+import { formFields, formIsGuessed } from "./form.ts";
 import { fieldsOf, isRecord, numberOf, textOf } from "./json.ts";
 import type { Level, LogLine } from "./logs.ts";
-import { formFields, formIsGuessed, GUESSED_ENCODING } from "./text.ts";
+import { GUESSED_ENCODING } from "./text.ts";
 import { instantOf, MILLIS_WRAP } from "./time.ts";
 
 const LEVEL_WORDS: [RegExp, Level][] = [

@@ -1,13 +1,26 @@
 import { Buffer, isUtf8 } from "node:buffer";
-import { invalid } from "./errors.ts";
+import { invalid, type RoostError } from "./errors.ts";
 import { isRecord, parseJson } from "./json.ts";
+import { SETTING_LIMITS } from "./settings.ts";
 import { decodeText } from "./text.ts";
+
+/** Leaves room for a file from other firmware, whose extra names are ignored. */
+const MOST_ENTRIES = 4 * SETTING_LIMITS.count;
+
+function tooManyEntries(): RoostError {
+  return invalid(`These are over ${MOST_ENTRIES} names, and the limit is ${SETTING_LIMITS.count} settings.`);
+}
+
+export function entriesOf(values: Record<string, unknown>): [string, unknown][] {
+  if (Object.keys(values).length > MOST_ENTRIES) throw tooManyEntries();
+  return Object.entries(values);
+}
 
 function fromJson(text: string): [string, unknown][] {
   const file = parseJson(text);
   if (!isRecord(file)) throw invalid('A settings file in JSON is an object, such as {"brightness": 3}.');
   // What GET gives, saved as it is.
-  return Object.entries(isRecord(file.values) ? file.values : file);
+  return entriesOf(isRecord(file.values) ? file.values : file);
 }
 
 function unquoted(value: string): string {
@@ -15,14 +28,19 @@ function unquoted(value: string): string {
 }
 
 function fromLines(text: string): [string, unknown][] {
-  return text.split(/\r\n|[\r\n]/).flatMap((raw, at): [string, unknown][] => {
+  const entries: [string, unknown][] = [];
+  let number = 0;
+  for (const [raw] of text.matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
     const line = raw.trim();
-    if (/^(?:$|[#;]|\[[^\]]*\]$)/.test(line)) return [];
+    number++;
+    if (/^(?:$|[#;]|\[[^\]]*\]$)/.test(line)) continue;
     const mark = line.indexOf("=");
     if (mark < 1)
-      throw invalid(`Line ${at + 1} is not name=value. A settings file has such lines, or is a JSON object.`);
-    return [[line.slice(0, mark).trim(), unquoted(line.slice(mark + 1).trim())]];
-  });
+      throw invalid(`Line ${number} is not name=value. A settings file has such lines, or is a JSON object.`);
+    if (entries.length === MOST_ENTRIES) throw tooManyEntries();
+    entries.push([line.slice(0, mark).trim(), unquoted(line.slice(mark + 1).trim())]);
+  }
+  return entries;
 }
 
 /** A file in a code page does not say which. Western text is guessed, and that has few accents in a row. */

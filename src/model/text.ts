@@ -23,7 +23,7 @@ function sequenceAt(bytes: Uint8Array, at: number): number {
 }
 
 /** Firmware mixes encodings within a line, so only the bytes that are not UTF-8 are read as Latin-1. */
-function decodeMixed(bytes: Uint8Array): string {
+export function decodeMixed(bytes: Uint8Array): string {
   let text = "";
   let at = 0;
   while (at < bytes.length) {
@@ -81,34 +81,4 @@ export function oneLine(text: string): string {
     const named = { "\n": "\\n", "\r": "\\r", "\t": "\\t" }[char];
     return named ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
   });
-}
-
-const ESCAPES = /(?:%[0-9a-f]{2})+/gi;
-
-/** Whether `formFields` reads some of this form's escapes as Latin-1. */
-export function formIsGuessed(form: string): boolean {
-  try {
-    for (const run of form.match(ESCAPES) ?? []) decodeURIComponent(run);
-    return false;
-  } catch {
-    return true;
-  }
-}
-
-function decodeFormPart(part: string): string {
-  const spaced = part.replaceAll("+", " ");
-  return spaced.replace(ESCAPES, (run) =>
-    decodeMixed(Uint8Array.from(run.slice(1).split("%"), (hex) => Number.parseInt(hex, 16))),
-  );
-}
-
-/** Reads a form or a query. Unlike URLSearchParams, it keeps escaped Latin-1 bytes. */
-export function formFields(text: string): [string, string][] {
-  return text
-    .split("&")
-    .filter((pair) => pair !== "")
-    .map((pair) => {
-      const at = pair.includes("=") ? pair.indexOf("=") : pair.length;
-      return [decodeFormPart(pair.slice(0, at)), decodeFormPart(pair.slice(at + 1))];
-    });
 }

@@ -1,8 +1,8 @@
 import type { NameResult, UpdateRequest } from "../../model/ddns.ts";
 import { asRoostError } from "../../model/errors.ts";
-import { formFields } from "../../model/text.ts";
-import { readText } from "../body.ts";
+import { formFields } from "../../model/form.ts";
 import { callerOf } from "../caller.ts";
+import { readText } from "../content.ts";
 import { linkTo, verify } from "../gate.ts";
 import type { ApiContext } from "../route.ts";
 
@@ -15,7 +15,10 @@ export async function fieldsOf({ req: { url, raw } }: ApiContext): Promise<Field
   const fields: Fields = new Map();
   const query = url.includes("?") ? url.slice(url.indexOf("?") + 1) : "";
   // A body that cannot be read ends in the protocol's own refusal, for the fields that are then missing.
-  const form = await readText(raw).catch(() => "");
+  const form = await readText(raw).then(
+    ({ text }) => text,
+    () => "",
+  );
   for (const [given, value] of formFields(`${query}&${form.trim()}`)) {
     const name = given.trim().toLowerCase();
     const earlier = /^(domains|hostname|ip|myip)$/.test(name) ? fields.get(name) : undefined;

@@ -12,12 +12,10 @@ import { RoostError } from "../../model/errors.ts";
 import { check } from "../../model/fields.ts";
 import { MIB } from "../../model/limits.ts";
 import { iso } from "../../model/time.ts";
-import { readJson } from "../body.ts";
 import type { DeviceLink } from "../objects.ts";
 import { deviceRoute, fleetRoute, type Route } from "../route.ts";
 
 const tag = "Backups";
-const FLEET_BYTES = 2 * MIB;
 
 /** Makes a device to restore into if there is none, and tells whether it did. */
 async function makeRoom(device: DeviceLink, id: string): Promise<boolean> {
@@ -86,10 +84,10 @@ export const backupRoutes: Route[] = [
     tag,
     summary: "Add the tokens, notifiers and rollouts of a backup. Restore its images first",
     access: "admin",
-    rawBody: { "application/json": fleetBackupSchema },
+    body: fleetBackupSchema,
+    bodyBytes: 2 * MIB,
     reply: fleetRestoreSchema,
-    handle: async ({ c, fleet }) => {
-      const { notifiers, ...saved } = check(fleetBackupSchema, await readJson(c.req.raw, FLEET_BYTES), "body");
+    handle: async ({ c, fleet, body: { notifiers, ...saved } }) => {
       await fleet("fleet.import", saved);
       await fleet("notifiers.import", notifiers);
       return { token_keys_missing: lacksTokenKeys(c.env, saved.token_keys) };

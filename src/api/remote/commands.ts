@@ -5,18 +5,18 @@ import {
   commandSchema,
   newCommandSchema,
 } from "../../model/commands.ts";
-import { check } from "../../model/fields.ts";
+import { check, warnings } from "../../model/fields.ts";
+import { formFields, formIsGuessed } from "../../model/form.ts";
 import { parseFirmwareJson, textOf } from "../../model/json.ts";
-import { formFields } from "../../model/text.ts";
-import { readText } from "../body.ts";
+import { readText } from "../content.ts";
 import { deviceRoute, type Route } from "../route.ts";
+import { withWarnings } from "../warnings.ts";
 import { numberInPath } from "./path.ts";
 
 const tag = "Commands";
 
 /** A result comes from firmware, so it is read as leniently as a heartbeat. */
-async function resultOf(request: Request): Promise<[ok: boolean, output: string | null]> {
-  const text = (await readText(request)).trim();
+function resultOf(text: string): [ok: boolean, output: string | null] {
   const given = text.startsWith("{") ? parseFirmwareJson(text) : Object.fromEntries(formFields(text));
   const { ok, output = null } = check(commandResultSchema, given, "body");
   return [ok, output === null ? null : (textOf(output) ?? JSON.stringify(output))];
@@ -69,8 +69,11 @@ export const commandRoutes: Route[] = [
     summary: "Give a command's result",
     access: "write",
     rawBody: { "application/json": commandResultSchema, "application/x-www-form-urlencoded": commandResultSchema },
-    reply: commandSchema,
-    handle: async ({ c, device }) =>
-      device.ask("commands.finish", numberInPath(c, "command_id"), ...(await resultOf(c.req.raw))),
+    reply: commandSchema.extend({ warnings }),
+    handle: async ({ c, device }) => {
+      const { text, guessed } = await readText(c.req.raw);
+      const command = await device.ask("commands.finish", numberInPath(c, "command_id"), ...resultOf(text.trim()));
+      return withWarnings(command, [], guessed || (!text.includes("{") && formIsGuessed(text)));
+    },
   }),
 ];

@@ -10,20 +10,12 @@ import {
   importResultSchema,
   SETTING_LIMITS,
 } from "../../model/settings.ts";
-import { parseSettingsFile } from "../../model/settings-file.ts";
-import { readBytes, readText } from "../body.ts";
-import { readFormOrJson } from "../form-or-json.ts";
+import { entriesOf, parseSettingsFile } from "../../model/settings-file.ts";
+import { readContent, readFormOrJson, readText } from "../content.ts";
 import { deviceRoute, type Route } from "../route.ts";
 import { withWarnings } from "../warnings.ts";
 
 const tag = "Settings";
-/** Leaves room for a file from other firmware, whose extra names are ignored. */
-const MOST_ENTRIES = 4 * SETTING_LIMITS.count;
-
-function bounded(entries: [string, unknown][]): [string, unknown][] {
-  if (entries.length <= MOST_ENTRIES) return entries;
-  throw invalid(`These are ${entries.length} names, and the limit is ${SETTING_LIMITS.count} settings.`);
-}
 
 export const configRoutes: Route[] = [
   deviceRoute({
@@ -47,7 +39,7 @@ export const configRoutes: Route[] = [
     handle: async ({ c, device }) => {
       const given = await readFormOrJson(c.req.raw, SETTING_LIMITS.fileBytes);
       if (!isRecord(given.value)) throw invalid('The body must be an object, such as {"brightness": 3}.');
-      return withWarnings(await device.ask("config.change", bounded(Object.entries(given.value))), given.warnings);
+      return withWarnings(await device.ask("config.change", entriesOf(given.value)), given.warnings);
     },
   }),
   deviceRoute({
@@ -59,8 +51,8 @@ export const configRoutes: Route[] = [
     rawBody: { "application/json": configChangeSchema, "text/plain": z.string().describe("`name=value` lines") },
     reply: importResultSchema,
     handle: async ({ c, device }) => {
-      const file = parseSettingsFile(await readBytes(c.req.raw, SETTING_LIMITS.fileBytes));
-      return withWarnings(await device.ask("config.import", bounded(file.entries)), file.warnings);
+      const file = parseSettingsFile(await readContent(c.req.raw, SETTING_LIMITS.fileBytes));
+      return withWarnings(await device.ask("config.import", file.entries), file.warnings);
     },
   }),
   deviceRoute({
@@ -70,12 +62,13 @@ export const configRoutes: Route[] = [
     summary: "Declare the device's settings, so that values are checked and secrets masked",
     access: "write",
     rawBody: { "application/json": givenDeclarationSchema },
-    reply: configSchema,
+    reply: configSchema.extend({ warnings }),
     handle: async ({ c, device }) => {
-      const text = (await readText(c.req.raw)).trim();
+      const { text, guessed } = await readText(c.req.raw);
       // Taken for {}, an empty file would unmask the secrets.
-      if (text === "") throw invalid("The declaration is empty. To withdraw it, send {}.");
-      return device.ask("config.declare", check(givenDeclarationSchema, parseFirmwareJson(text), "declaration"));
+      if (text.trim() === "") throw invalid("The declaration is empty. To withdraw it, send {}.");
+      const declaration = check(givenDeclarationSchema, parseFirmwareJson(text), "declaration");
+      return withWarnings(await device.ask("config.declare", declaration), [], guessed);
     },
   }),
 ];

@@ -15,6 +15,16 @@ describePage("docs/api.md", (page) => {
     expect(await asked("$TOKEN", "self")).toContain('"id":"porch"');
     expect(await (await service.fetch("/v1/devices/nobody")).json()).toEqual(JSON.parse(page.example("json")));
   });
+
+  // test/interop/cors.test.ts makes such calls from a browser.
+  test("the script of a web page reads the status and a key", async () => {
+    const service = await serviceForTest();
+    await service.createDevice("shed", { public: true });
+    await service.admin("POST", "/v1/devices/shed/redis/set/temperature/21");
+    const body = `return (async () => { ${page.example("js")}; return [devices.length, await reply.json()]; })()`;
+    const script = new Function("roostUrl", "readToken", body);
+    expect(await script(service.url, await service.createToken("shed", "read"))).toEqual([1, { result: "21" }]);
+  });
 });
 
 describePage("docs/devices.md", (page) => {

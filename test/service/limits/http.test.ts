@@ -27,9 +27,12 @@ afterEach(async () => {
 
 /** All that a request of these tests could change. */
 async function contents() {
-  const reads = ["logs", "history", "config", "redis/get/k"].map((rest) => `${D}/${rest}`);
+  const reads = ["logs", "history", "config", "commands", "redis/get/k"].map((rest) => `${D}/${rest}`);
   const { name } = await service.admin("GET", D);
-  return [name, ...(await Promise.all([...reads, "/v1/firmware"].map((path) => service.admin("GET", path))))];
+  return [
+    name,
+    ...(await Promise.all([...reads, "/v1/firmware", "/v1/tokens"].map((path) => service.admin("GET", path)))),
+  ];
 }
 
 const tokenFor = (path) => (/heartbeat|logs/.test(path) ? token : service.adminToken);
@@ -49,12 +52,20 @@ function begin(method, path, headers = {}) {
 }
 
 const padded = (value) => (size) => JSON.stringify(value).padEnd(size);
+const savedToken = { id: "0", role: "read", name: "", created_at: "2026-01-01T00:00:00Z", hash: "0".repeat(64) };
+const savedFleet = { token_keys: [], tokens: [savedToken], notifiers: [], rollouts: [] };
 
 describe.each([
   ["POST", `${D}/heartbeat`, 64 * KIB, "64 KiB", padded({ rssi: -50 })],
   ["POST", `${D}/logs`, 64 * KIB, "64 KiB", padded({ message: "hello" })],
   ["PATCH", D, 64 * KIB, "64 KiB", padded({ name: "renamed" })],
   ["PATCH", `${D}/config`, 4 * MIB, "4 MiB", padded({ interval: "5" })],
+  ["PUT", `${D}/config`, 4 * MIB, "4 MiB", padded({ interval: "6" })],
+  ["PUT", `${D}/config/declaration`, 64 * KIB, "64 KiB", padded({ interval: "int" })],
+  ["POST", `${D}/commands`, 64 * KIB, "64 KiB", padded({ name: "reboot" })],
+  ["POST", `${D}/commands/1/result`, 64 * KIB, "64 KiB", padded({ ok: true })],
+  ["POST", "/v1/fleet/restore", 2 * MIB, "2 MiB", padded(savedFleet)],
+  ["POST", `${D}/redis/multi-exec`, 8 * MIB, "8 MiB", padded([["SET", "k", "w"]])],
   ["POST", `${D}/redis/pipeline`, 8 * MIB, "8 MiB", padded([["SET", "k", "v"]])],
   ["PUT", "/v1/firmware/app/1.0.0", 16 * MIB, "16 MiB", (size) => espImage({ size, seed: 1 })],
 ])("the body of %s %s", (method, path, most, limit, bodyOf) => {
@@ -65,6 +76,9 @@ describe.each([
     for (const length of [most + 1, 2 ** 40]) {
       expect(await begin(method, path, { "content-length": length }).answer).toMatchObject(refused);
     }
+    const justOver = begin(method, path, { "transfer-encoding": "chunked" });
+    justOver.end(Buffer.concat([Buffer.from(bodyOf(most)), Buffer.from(" ")]));
+    expect(await justOver.answer).toMatchObject(refused);
     const endless = begin(method, path, { "transfer-encoding": "chunked" });
     endless.write(bodyOf(most + 256 * KIB));
     expect(await endless.answer).toMatchObject(refused);
@@ -100,12 +114,76 @@ test.each([
   ["POST", `${D}/heartbeat`, 30_000],
   ["POST", `${D}/logs`, 30_000],
   ["POST", `${D}/commands`, 30_000],
+  ["POST", `${D}/commands/1/result`, 30_000],
+  ["PUT", `${D}/config/declaration`, 30_000],
+  ["POST", "/v1/devices", 30_000],
+  ["POST", "/v1/fleet/restore", 1_000_000],
+  ["PATCH", `${D}/config`, 1_000_000],
   ["PUT", `${D}/config`, 1_000_000],
   ["POST", `${D}/redis`, 4_000_000],
 ])("%s %s names the limit on the depth of JSON", async (method, path, depth) => {
   const body = `{"a":${"[".repeat(depth)}${"]".repeat(depth)}}`;
   const response = await service.fetch(path, { method, token: tokenFor(path), body });
   expect([response.status, (await response.json()).error]).toEqual([400, expect.stringContaining("32 levels")]);
+});
+
+const outcome = async (method, path, body?) => {
+  const response = await service.fetch(path, { method, token: tokenFor(path), body });
+  return { status: response.status, ...(await response.json()) };
+};
+const naming = (status, limit) => ({ status, error: expect.stringContaining(limit) });
+
+test("JSON may be 32 levels deep, and not 33", async () => {
+  const nested = (depth) => `{"name":"deep","args":${"[".repeat(depth - 1)}${"]".repeat(depth - 1)}}`;
+  expect(await outcome("POST", `${D}/commands`, nested(32))).toMatchObject({ status: 202 });
+  expect(await outcome("POST", `${D}/commands`, nested(33))).toMatchObject(naming(400, "32 levels"));
+});
+
+test("a heartbeat in a query is held to the runtime's limit on an address", async () => {
+  const query = (size) => `${D}/heartbeat?${"rssi=-50".padEnd(size, "&")}`;
+  expect(await outcome("GET", query(15 * KIB))).toMatchObject({ status: 200 });
+  expect((await service.fetch(query(17 * KIB), { token })).status).toBe(414);
+});
+
+test("a value as the body of a Redis command may have 1 MiB", async () => {
+  expect(await outcome("POST", `${D}/redis/set/big`, "x".repeat(MIB))).toEqual({ status: 200, result: "OK" });
+  expect(await outcome("POST", `${D}/redis/set/big`, "y".repeat(MIB + 1))).toMatchObject(naming(400, "1 MiB"));
+  expect(await outcome("POST", `${D}/redis/set/big`, "y".repeat(9 * MIB))).toMatchObject(naming(413, "8 MiB"));
+  expect((await outcome("GET", `${D}/redis/getrange/big/-1/-1`)).result).toBe("x");
+});
+
+test.each([
+  ["PATCH", "a=&", naming(413, "1024 fields")],
+  ["PUT", "a=\n", naming(400, "256 settings")],
+])("%s of a million tiny settings names its limit", async (method, entry, refused) => {
+  expect(await outcome(method, `${D}/config`, entry.repeat(1_300_000))).toMatchObject(refused);
+});
+
+test("a restore names the limit on a line, and adds no device", async () => {
+  expect(await outcome("POST", "/v1/devices/absent/restore", "x".repeat(40 * MIB))).toMatchObject(
+    naming(400, "16 MiB"),
+  );
+  expect((await outcome("GET", "/v1/devices/absent")).status).toBe(404);
+});
+
+test("a router's update with a body past the limit gets its protocol's own refusal", async () => {
+  for (const size of [64 * KIB + 1, 8 * MIB]) {
+    const response = await service.fetch("/update", { method: "POST", token: null, body: "x".repeat(size) });
+    expect(await response.text()).toBe("KO");
+  }
+});
+
+test("event streams count as connections, of which a device has 256", async () => {
+  await service.createDevice("followed");
+  const leave = new AbortController();
+  onTestFinished(() => leave.abort());
+  const init = { headers: { accept: "text/event-stream" }, signal: leave.signal };
+  const follow = (at) => service.fetch(`/v1/devices/followed/${at % 2 ? "logs" : "redis/subscribe/news"}`, init);
+  const streams = await Promise.all(Array.from({ length: 256 }, (_, at) => follow(at)));
+  for (const refused of await Promise.all([follow(0), follow(1)])) {
+    expect({ status: refused.status, ...(await refused.json()) }).toMatchObject(naming(429, "256"));
+  }
+  expect(new Set(streams.map(({ status }) => status))).toEqual(new Set([200]));
 });
 
 test("a hundred requests that never finish hold up neither their device nor another", async () => {
