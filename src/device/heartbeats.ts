@@ -73,6 +73,10 @@ export class Heartbeats {
       const reason = fields.reset_reason === undefined ? "" : ` (${fields.reset_reason})`;
       this.events.record({ type: "rebooted", message: `Rebooted${reason}` });
     }
+    // The global status would otherwise lack these, or show the old version, until the next routine report.
+    const known = before.heartbeat?.version;
+    const updated = heartbeat.version !== known && (known === undefined || boot.count > before.boot.count);
+    if (!before.heartbeat || updated) this.presence.reportDue.call();
     if (beat.log.length > 0) {
       const persistent = heartbeat.persistent_logging !== false;
       const { lines, seen } = newEntries(beat.log, this.seenEntries.get() ?? [], { boot, persistent, now });

@@ -88,3 +88,17 @@ test("fresh=1 tells of a device whose object cannot answer, and lists the rest",
     expect.stringContaining("device"),
   ]);
 });
+
+test("a first heartbeat, and the version that a sleeper wakes with, reach the status at once", async () => {
+  const device = await addDevice();
+  const listed = (fields) =>
+    eventually(async () => expect((await api("GET", `/v1/status?q=${device.id}`)).devices).toMatchObject([fields]));
+  await api("POST", `${device.path}/logs`, { token: device.token, body: "starting" });
+  await listed({ state: "online", heartbeat: null });
+  await device.beat({ rssi: -50 });
+  await listed({ heartbeat: { rssi: -50 } });
+  await device.beat({ version: "1.0.0", uptime: 100, next: 600 });
+  await listed({ heartbeat: { version: "1.0.0" } });
+  await device.beat({ version: "2.0.0", uptime: 1 });
+  await listed({ heartbeat: { version: "2.0.0" } });
+});
