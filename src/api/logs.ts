@@ -1,7 +1,6 @@
 import { z } from "zod";
-import { textOf } from "../model/json.ts";
-import { LEVELS, logBodySchema, logPageSchema, logQuery, logReceiptSchema } from "../model/logs.ts";
-import { levelOf, parseLogs } from "../model/parse-logs.ts";
+import { levelWord, logBodySchema, logPageSchema, logQuery, logReceiptSchema } from "../model/logs.ts";
+import { parseLogs } from "../model/parse-logs.ts";
 import { readText } from "./content.ts";
 import { followLogs } from "./log-follow.ts";
 import { deviceRoute, type Route } from "./route.ts";
@@ -17,10 +16,7 @@ export const logRoutes: Route[] = [
     summary: "Add log lines",
     access: "write",
     query: z.object({
-      level: z
-        .preprocess((given) => levelOf(textOf(given)) ?? given, z.enum(LEVELS))
-        .optional()
-        .describe("For lines that name none"),
+      level: levelWord.optional().describe("For lines that name none"),
       type: z.string().optional().describe("For lines that name none"),
     }),
     rawBody: { "application/json": logBodySchema, "text/plain": z.string() },

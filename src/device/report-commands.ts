@@ -1,8 +1,8 @@
 import { invalid, tooLarge } from "../model/errors.ts";
 import { LIMITS } from "../model/limits.ts";
-import { LOG_CHANNEL, type LogLine } from "../model/logs.ts";
+import { LOG_CHANNEL, type LogLine, levelOf } from "../model/logs.ts";
 import { parseHeartbeat } from "../model/parse-heartbeat.ts";
-import { clockTime, levelOf, millisOf } from "../model/parse-logs.ts";
+import { clockTime, millisOf } from "../model/parse-logs.ts";
 import type { Core } from "./core.ts";
 import type { Keyspace } from "./keyspace/index.ts";
 

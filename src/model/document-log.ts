@@ -1,8 +1,7 @@
 import { type Boot, bootedAt } from "./boot.ts";
 import type { DocumentEntry } from "./heartbeat.ts";
 import { LIMITS } from "./limits.ts";
-import type { LogLine } from "./logs.ts";
-import { levelOf } from "./parse-logs.ts";
+import { type LogLine, levelOf } from "./logs.ts";
 import { MILLIS_WRAP, MINUTE, SECOND, timeOfMillis } from "./time.ts";
 import { sha256 } from "./tokens.ts";
 

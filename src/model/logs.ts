@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { limit, next, position, timestamp, warnings, word } from "./fields.ts";
+import { textOf } from "./json.ts";
 import { LIMITS } from "./limits.ts";
 import { oneLine } from "./text.ts";
 
@@ -7,6 +8,19 @@ export const LEVELS = ["debug", "info", "warn", "error"] as const;
 export type Level = (typeof LEVELS)[number];
 
 export const LOG_CHANNEL = "roost:logs";
+
+const LEVEL_WORDS: [RegExp, Level][] = [
+  [/^(?:d|debug|v|verbose|trace)$/i, "debug"],
+  [/^(?:i|info|notice|success|ok)$/i, "info"],
+  [/^(?:w|warn|warning)$/i, "warn"],
+  [/^(?:e|err|error|fail|failed|failure|fatal|crit|critical)$/i, "error"],
+];
+
+export function levelOf(text: string | undefined): Level | undefined {
+  return LEVEL_WORDS.find(([pattern]) => pattern.test(text?.trim() ?? ""))?.[1];
+}
+
+export const levelWord: z.ZodType<Level> = z.preprocess((given) => levelOf(textOf(given)) ?? given, z.enum(LEVELS));
 
 /** A line on its way into the ring. */
 export interface LogLine {
@@ -54,7 +68,7 @@ export const logQuery = z.object({
   after: position.optional().describe("The entries after this `seq`; without it, the newest"),
   cursor: position.optional().describe("The same as `after`"),
   before: position.optional().describe("Only entries before this `seq`"),
-  level: word(LEVELS).optional().describe("This level and those above it"),
+  level: levelWord.optional().describe("This level and those above it"),
   type: z.string().max(LIMITS.shortText).optional(),
   limit: limit(100),
   format: word(["json", "text"]).default("json"),

@@ -2,20 +2,9 @@ import { salvageJson } from "./broken-json.ts";
 import { invalid } from "./errors.ts";
 import { formFields, formIsGuessed } from "./form.ts";
 import { fieldsOf, isRecord, numberOf, textOf } from "./json.ts";
-import type { Level, LogLine } from "./logs.ts";
+import { type Level, type LogLine, levelOf } from "./logs.ts";
 import { GUESSED_ENCODING } from "./text.ts";
 import { instantOf, MILLIS_WRAP } from "./time.ts";
-
-const LEVEL_WORDS: [RegExp, Level][] = [
-  [/^(?:d|debug|v|verbose|trace)$/i, "debug"],
-  [/^(?:i|info|notice|success|ok)$/i, "info"],
-  [/^(?:w|warn|warning)$/i, "warn"],
-  [/^(?:e|err|error|fail|failed|failure|fatal|crit|critical)$/i, "error"],
-];
-
-export function levelOf(text: string | undefined): Level | undefined {
-  return LEVEL_WORDS.find(([pattern]) => pattern.test(text?.trim() ?? ""))?.[1];
-}
 
 const CLOCK_SET_AFTER = Date.UTC(2001, 0);
 

@@ -55,6 +55,7 @@ test("entries are filtered, and paged forwards and backwards", async () => {
     JSON.stringify(lines(8, "n").map((message, at) => ({ message, level: levels[at % 4], type: at < 4 ? "A" : "B" }))),
   );
   expect(await device.messages("?level=warn&type=b")).toEqual(["n 7", "n 8"]);
+  expect(await device.messages("?level=WARNING&type=b")).toEqual(["n 7", "n 8"]);
   expect(await device.messages("?before=4&limit=2")).toEqual(["n 2", "n 3"]);
   expect(await device.messages("?ring=errors&after=4")).toEqual(["n 8"]);
   expect(await device.messages("?ring=&after=&level=&type=")).toHaveLength(8);
