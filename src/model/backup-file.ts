@@ -18,6 +18,7 @@ const FORMAT = 1;
 const OPENING = '{"roost_backup":';
 const LONGEST_LINE = 16 * MIB;
 const NEWLINE = 0x0a;
+const BLANKS = Buffer.from(" \t\r");
 const CHECK_DIGITS = 32;
 const SEAL_BYTES = ',"check":""}'.length + CHECK_DIGITS;
 
@@ -124,7 +125,7 @@ function refuseForeign(line: Buffer): void {
 /** Leaves out what an editor or a transfer in text mode adds. */
 function trimmed(line: Buffer): Buffer {
   const start = line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf ? 3 : 0;
-  return line.subarray(start, line.at(-1) === 0x0d ? -1 : line.length);
+  return line.subarray(start, line.findLastIndex((byte) => !BLANKS.includes(byte)) + 1);
 }
 
 /** The lines of a stream that are not empty, without their ends. */

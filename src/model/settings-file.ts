@@ -23,11 +23,12 @@ function fromJson(text: string): [string, unknown][] {
   return entriesOf(isRecord(file.values) ? file.values : file);
 }
 
-function unquoted(value: string): string {
-  return /^(["'])(.*)\1$/s.exec(value)?.[2] ?? value;
+/** What is between a value's quotes, after which a comment may follow. */
+function quotedIn(value: string): string | undefined {
+  return /^(["'])(.*?)\1(?:$|\s+[#;])/s.exec(value)?.[2];
 }
 
-function fromLines(text: string): [string, unknown][] {
+function fromLines(text: string, warnings: string[]): [string, unknown][] {
   const entries: [string, unknown][] = [];
   let number = 0;
   for (const [raw] of text.matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
@@ -38,7 +39,13 @@ function fromLines(text: string): [string, unknown][] {
     if (mark < 1)
       throw invalid(`Line ${number} is not name=value. A settings file has such lines, or is a JSON object.`);
     if (entries.length === MOST_ENTRIES) throw tooManyEntries();
-    entries.push([line.slice(0, mark).trim(), unquoted(line.slice(mark + 1).trim())]);
+    const value = line.slice(mark + 1).trim();
+    const quoted = quotedIn(value);
+    // It may be a comment or part of a password, and only a comment is easy to spot afterwards.
+    if (quoted === undefined && /\s[#;]/.test(value)) {
+      warnings.push(`Line ${number} keeps its # or ; as part of the value. Before a comment, put the value in quotes.`);
+    }
+    entries.push([line.slice(0, mark).trim(), quoted ?? value]);
   }
   return entries;
 }
@@ -60,5 +67,5 @@ export function parseSettingsFile(bytes: Uint8Array): { entries: [string, unknow
   const trimmed = text.trim();
   if (trimmed === "") throw invalid("The settings file is empty.");
   const json = trimmed.startsWith("{") || /^\[\s*["{[\]]/.test(trimmed);
-  return { entries: json ? fromJson(trimmed) : fromLines(text), warnings };
+  return { entries: json ? fromJson(trimmed) : fromLines(text, warnings), warnings };
 }

@@ -325,3 +325,9 @@ test("a deleted device comes back in its first spelling, which its firmware's ke
   expect(await redis(device, "GET", "ZeroWatch:config:brightness")).toBe("3");
   expect((await api("GET", "/v1/status?q=zerowatch")).devices).toMatchObject([{ id: "ZeroWatch" }]);
 });
+
+test("spaces that an editor left at the ends of lines do not spoil a backup", async () => {
+  const device = await furnished();
+  const file = (await backUp(device)).replaceAll("\n", " \t\r\n  \n");
+  expect(await restore(device, file)).toMatchObject({ done: true });
+});

@@ -274,3 +274,10 @@ describe("an import", () => {
     expect((await device.config()).version).toBe(0);
   });
 });
+
+test("a comment may follow a quoted value, and after a bare one it is kept with a warning", async () => {
+  const device = await setUp();
+  const { warnings } = await device.load('a = "x # y" # "why"\ncolour = #f00\nb=3 ; checked\nc="say "hi""');
+  expect((await device.config()).values).toEqual({ a: "x # y", colour: "#f00", b: "3 ; checked", c: 'say "hi"' });
+  expect(warnings).toEqual([expect.stringContaining("Line 3")]);
+});

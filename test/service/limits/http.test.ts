@@ -141,8 +141,8 @@ test("JSON may be 32 levels deep, and not 33", async () => {
 
 test("a heartbeat in a query is held to the runtime's limit on an address", async () => {
   const query = (size) => `${D}/heartbeat?${"rssi=-50".padEnd(size, "&")}`;
-  expect(await outcome("GET", query(15 * KIB))).toMatchObject({ status: 200 });
-  expect((await service.fetch(query(17 * KIB), { token })).status).toBe(414);
+  expect(await outcome("GET", query(63 * KIB))).toMatchObject({ status: 200 });
+  expect((await service.fetch(query(64 * KIB), { token })).status).toBe(414);
 });
 
 test("a value as the body of a Redis command may have 1 MiB", async () => {
