@@ -24,7 +24,7 @@ async function discard(body: ReadableStream<Uint8Array>): Promise<void> {
  * Sends a refusal at once, and then lets the client finish sending. Bare workerd resets a connection whose request
  * is unread, and a client that writes everything before it reads would see a broken pipe in place of the reason.
  */
-async function afterUnreadBody({ body }: Request, refusal: Response): Promise<Response> {
+export async function afterUnreadBody({ body }: Request, refusal: Response): Promise<Response> {
   if (!body || body.locked) return refusal;
   const bytes = await refusal.arrayBuffer();
   const { readable, writable } = new FixedLengthStream(bytes.byteLength);

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { booleanOf } from "../../model/json.ts";
 import { tokenInHeader } from "../caller.ts";
 import { type ApiContext, fleetRoute, type Route } from "../route.ts";
-import { addressesIn, fieldsOf, itemsOf, plain, update } from "./update.ts";
+import { addressesIn, type Fields, itemsOf, plain, update, withFields } from "./update.ts";
 
 const text = z.string().optional();
 
@@ -16,8 +16,7 @@ const updateQuery = z.object({
   clear: text.describe("`true` removes both addresses, or with `txt` the TXT record"),
 });
 
-async function answer({ c }: { c: ApiContext }): Promise<Response> {
-  const fields = await fieldsOf(c);
+async function answer(c: ApiContext, fields: Fields): Promise<Response> {
   const given = (name: string): string | undefined => c.req.param(name) ?? fields.get(name);
   const txt = fields.get("txt");
   const clear = booleanOf(fields.get("clear")) === true;
@@ -46,9 +45,9 @@ export const duckdnsRoutes: Route[] = [
     summary,
     query: updateQuery,
     rawReply: ["text/plain"],
-    handle: answer,
+    handle: withFields(answer),
   }),
   ...["/update/{domains}/{token}", "/update/{domains}/{token}/{ip}"].map((path) =>
-    fleetRoute({ ...shared, path, summary, rawReply: ["text/plain"], handle: answer }),
+    fleetRoute({ ...shared, path, summary, rawReply: ["text/plain"], handle: withFields(answer) }),
   ),
 ];

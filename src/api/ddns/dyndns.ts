@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { NameResult, Refusal } from "../../model/ddns.ts";
 import { tokenInHeader } from "../caller.ts";
 import { fleetRoute, type Route } from "../route.ts";
-import { addressesIn, fieldsOf, itemsOf, plain, update } from "./update.ts";
+import { addressesIn, itemsOf, plain, update, withFields } from "./update.ts";
 
 // https://help.dyn.com/return-codes/
 
@@ -34,8 +34,7 @@ export const dyndnsRoute: Route = fleetRoute({
     myip: z.string().optional().describe("An IPv4 address, an IPv6 address, or both with a comma between them"),
   }),
   rawReply: ["text/plain"],
-  handle: async ({ c }) => {
-    const fields = await fieldsOf(c);
+  handle: withFields(async (c, fields) => {
     const results = await update(c, tokenInHeader(c.req.header("Authorization")) ?? fields.get("_token"), {
       names: itemsOf(fields.get("hostname")),
       addresses: addressesIn(fields.get("myip"), fields.get("myipv6")),
@@ -47,5 +46,5 @@ export const dyndnsRoute: Route = fleetRoute({
     if (refused("forbidden")) return plain("badauth", 403);
     const lines = results.map(lineOf);
     return plain(lines.includes("911") ? "911" : lines.join("\n"));
-  },
+  }),
 });

@@ -4,6 +4,7 @@ import { formFields } from "../../model/form.ts";
 import { callerOf } from "../caller.ts";
 import { readText } from "../content.ts";
 import { linkTo, verify } from "../gate.ts";
+import { afterUnreadBody } from "../refusal.ts";
 import type { ApiContext } from "../route.ts";
 
 // What the two update protocols share. Neither may answer with the API's JSON errors: routers read exact words.
@@ -11,7 +12,7 @@ import type { ApiContext } from "../route.ts";
 export type Fields = Map<string, string>;
 
 /** The query and a posted form, with names in lower case. A repeated name gives a list. */
-export async function fieldsOf({ req: { url, raw } }: ApiContext): Promise<Fields> {
+async function fieldsOf({ req: { url, raw } }: ApiContext): Promise<Fields> {
   const fields: Fields = new Map();
   const query = url.includes("?") ? url.slice(url.indexOf("?") + 1) : "";
   // A body that cannot be read ends in the protocol's own refusal, for the fields that are then missing.
@@ -25,6 +26,16 @@ export async function fieldsOf({ req: { url, raw } }: ApiContext): Promise<Field
     fields.set(name, earlier ? `${earlier},${value}` : value);
   }
   return fields;
+}
+
+/** A route's handler, from one that is given the request's fields. */
+export function withFields(
+  answer: (c: ApiContext, fields: Fields) => Promise<Response>,
+): (input: { c: ApiContext }) => Promise<Response> {
+  return async ({ c }) => {
+    const response = await answer(c, await fieldsOf(c));
+    return c.env.ROOST_RUNTIME === "local" ? afterUnreadBody(c.req.raw, response) : response;
+  };
 }
 
 export function itemsOf(...lists: (string | undefined)[]): string[] {

@@ -167,7 +167,7 @@ test("a restore names the limit on a line, and adds no device", async () => {
 });
 
 test("a router's update with a body past the limit gets its protocol's own refusal", async () => {
-  for (const size of [64 * KIB + 1, 8 * MIB]) {
+  for (const size of [64 * KIB + 1, 8 * MIB, 32 * MIB]) {
     const response = await service.fetch("/update", { method: "POST", token: null, body: "x".repeat(size) });
     expect(await response.text()).toBe("KO");
   }
