@@ -1,7 +1,6 @@
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { contentsOf, fillEveryType, runAll } from "../support/every-type.ts";
+import { freePort } from "../support/free-port.ts";
 import { requireProgram } from "../support/peers.ts";
 import { Program } from "../support/program.ts";
 import { connectTcp } from "../support/resp-tcp.ts";
@@ -13,10 +12,7 @@ let port: number;
 
 beforeAll(async () => {
   service = await startService();
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  port = probe.address().port;
-  await once(probe.close(), "close");
+  port = await freePort();
   const flags = [
     "--bind",
     "127.0.0.1",
