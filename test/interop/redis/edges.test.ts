@@ -41,8 +41,8 @@ test("a stream that goes back behind an emptied block is still trimmed from its 
   for (const command of `CONFIG SET stream-node-max-entries 3; ${EMPTIED}; ${adds}`.split("; ")) {
     client.run(...command.split(" "));
   }
-  expect(client.run("XTRIM", "s", "MINID", 3)).toBe(1);
-  expect(client.run("XRANGE", "s", "-", "+").map(([id]) => id)).toEqual(["3-0", "4-0", "7-0", "8-0", "9-0"]);
+  expect(client.run("XTRIM", "s", "MINID", "~", 5)).toBe(3);
+  expect(client.run("XRANGE", "s", "-", "+").map(([id]) => id)).toEqual(["7-0", "8-0", "9-0"]);
 });
 
 // A new key's count is 5, and its first use always raises it. Later ones do so by chance.
