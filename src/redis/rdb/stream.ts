@@ -170,26 +170,27 @@ function readName(payload: PayloadReader): Bytes {
 /** The group lists what is pending, and then each consumer claims its share of that. */
 function readDeliveries(payload: PayloadReader, group: Group): void {
   const workspace = new Workspace("acknowledge some of the pending entries before DUMP");
-  const unclaimed = new Map<Bytes, Omit<Pending, "consumer">>();
+  const deliveries = new Map<Bytes, Omit<Pending, "consumer"> & { consumer: Bytes | null }>();
   for (const id of payload.each(() => payload.bigEndian(ID_BYTES))) {
     workspace.hold(PENDING_BYTES);
-    ensure(!unclaimed.has(idKey(id)));
-    unclaimed.set(idKey(id), {
-      id,
-      deliveredAt: Number(payload.signed(8)),
-      deliveries: BigInt.asIntN(64, payload.wide()),
-    });
+    ensure(!deliveries.has(idKey(id)));
+    const deliveredAt = Number(payload.signed(8));
+    deliveries.set(idKey(id), { id, consumer: null, deliveredAt, deliveries: BigInt.asIntN(64, payload.wide()) });
   }
   for (const consumer of payload.each(() => readName(payload))) {
+    workspace.hold(consumer.length);
     ensure(group.setConsumer({ name: consumer, seenAt: Number(payload.signed(8)) }));
     for (const id of payload.each(() => payload.bigEndian(ID_BYTES))) {
-      const pending = unclaimed.get(idKey(id));
-      ensure(pending !== undefined);
-      unclaimed.delete(idKey(id));
+      const pending = deliveries.get(idKey(id));
+      ensure(pending?.consumer === null);
+      pending.consumer = consumer;
       // Both names are stored again with each entry.
       payload.count(2 * (group.name.length + consumer.length));
-      group.setPending({ ...pending, consumer });
     }
   }
-  ensure(unclaimed.size === 0);
+  // In the group's order. Consumer by consumer, each would rewrite all the pages of the group's list.
+  for (const { consumer, ...pending } of deliveries.values()) {
+    ensure(consumer !== null);
+    group.setPending({ ...pending, consumer });
+  }
 }

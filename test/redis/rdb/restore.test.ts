@@ -134,6 +134,32 @@ describe.each([
   });
 });
 
+test("RESTORE of a group whose consumers took turns writes each page only a few times", () => {
+  const [consumers, turns] = [20, 2500];
+  const writer = new PayloadWriter();
+  const lengths = (...values: number[]) => {
+    for (const value of values) writer.length(value);
+  };
+  // A stream without entries, and one group.
+  writer.byte(15);
+  lengths(0, 0, 0, 0, 1);
+  writer.string("group");
+  lengths(0, 0, consumers * turns);
+  for (let id = 0; id < consumers * turns; id++) writer.raw(`${bigEndian(id, 16)}${"\0".repeat(8)}\x01`);
+  lengths(consumers);
+  for (let consumer = 0; consumer < consumers; consumer++) {
+    writer.string(`worker:${consumer}`);
+    writer.raw("\0".repeat(8));
+    lengths(turns);
+    for (let turn = 0; turn < turns; turn++) writer.raw(bigEndian(turn * consumers + consumer, 16));
+  }
+  const engine = new TestEngine();
+  const client = engine.connect();
+  expect(client.run("RESTORE", "key", 0, writer.finish())).toEqual(OK);
+  expect(engine.sql.rowsWritten).toBeLessThan(2.5 * engine.sql.count("redis_pages"));
+  expect(client.run("XGROUP", "DELCONSUMER", "key", "group", "worker:7")).toBe(turns);
+});
+
 test("RESTORE counts a time to live from now", () => {
   const engine = new TestEngine();
   const client = engine.connect();
