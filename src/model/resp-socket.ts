@@ -1,8 +1,12 @@
 import { z } from "zod";
 import { KIB, MIB } from "./limits.ts";
+import { TRUNK_PROTOCOL } from "./trunk.ts";
 
 /** What both ends of `GET /v1/devices/{id}/resp` agree on. `docs/connecting.md` describes it. */
 export const MUX_PROTOCOL = "roost.mux.v1";
+
+/** The subprotocol of each mode that has one. */
+export const SUBPROTOCOLS: Partial<Record<SocketMode, string>> = { mux: MUX_PROTOCOL, trunk: TRUNK_PROTOCOL };
 
 export const FRAME_BYTES = { least: 16, usual: 8 * KIB, most: MIB } as const;
 
@@ -17,6 +21,8 @@ export const CONTROL = {
   end: "roost:end",
   /** Follows a `sync`. Asks for a close in place of its answer, if a blocking command makes that wait. */
   endIfBlocked: "roost:end-if-blocked",
+  /** Asks for `roost:ticket <ticket>`, which lets a trunk stand in for the socket. */
+  ticket: "roost:ticket",
 } as const;
 
 /** The reason in the close that `endIfBlocked` asked for. */
@@ -35,7 +41,7 @@ export type Synced = z.infer<typeof syncedSchema>;
 
 /** What the Worker asks of a Device object when it opens a socket. The feeds are its own, and carry JSON lines. */
 export const socketRequestSchema = z.object({
-  mode: z.enum(["resp", "mux", "feed", "internal-feed"]),
+  mode: z.enum(["resp", "mux", "trunk", "feed", "internal-feed"]),
   max_frame: z.coerce.number(),
 });
 export type SocketMode = z.infer<typeof socketRequestSchema>["mode"];

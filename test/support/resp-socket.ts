@@ -1,7 +1,8 @@
 import { Buffer } from "node:buffer";
-import { onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
+import { decodeRecords, encodeRecord } from "../../src/model/trunk.ts";
 import { RespStream } from "./resp-stream.ts";
-import { request } from "./worker.ts";
+import { eventually, request } from "./worker.ts";
 
 /** A WebSocket to a device's keyspace from inside workerd, closed when the test ends. */
 async function openSocket(device, { token = device.token, query = "", headers = {} }, onBytes, onClose) {
@@ -67,4 +68,31 @@ export async function connectMux(device, options = {}) {
       return channels.get(number);
     },
   };
+}
+
+/** A trunk. `exchange` sends records as one message, and gives the records of the next one that comes. */
+export async function connectTrunk(device, options = {}) {
+  const messages = [];
+  const headers = { "Sec-WebSocket-Protocol": "roost.trunk.v1" };
+  const link = await openSocket(
+    device,
+    { ...options, headers },
+    (bytes) => messages.push(bytes),
+    () => {},
+  );
+  return {
+    link,
+    async exchange(...records) {
+      link.socket.send(Buffer.from(records.map((record) => encodeRecord(...record)).join(""), "latin1"));
+      await eventually(() => expect(messages).toHaveLength(1));
+      return decodeRecords(messages.pop());
+    },
+  };
+}
+
+export async function ticketOf({ link }) {
+  const before = link.texts.length;
+  link.socket.send("roost:ticket");
+  await eventually(() => expect(link.texts).toHaveLength(before + 1));
+  return link.texts.at(-1).replace("roost:ticket ", "");
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { RoostError } from "../../model/errors.ts";
 import { FRAME_BYTES, MUX_PROTOCOL } from "../../model/resp-socket.ts";
+import { TRUNK_PROTOCOL } from "../../model/trunk.ts";
 import { deviceRoute, type Method, type Route } from "../route.ts";
 import { connectSocket } from "./feed.ts";
 import { serveUpstash } from "./upstash.ts";
@@ -54,7 +55,7 @@ export const redisRoutes: Route[] = [
           .header("Sec-WebSocket-Protocol")
           ?.split(",")
           .map((name) => name.trim()) ?? [];
-      const mode = offered.includes(MUX_PROTOCOL) ? "mux" : "resp";
+      const mode = offered.includes(MUX_PROTOCOL) ? "mux" : offered.includes(TRUNK_PROTOCOL) ? "trunk" : "resp";
       return connectSocket(device, mode, Math.min(query.max_frame, FRAME_BYTES.most));
     },
   }),

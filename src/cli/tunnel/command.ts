@@ -5,9 +5,9 @@ import { CliError, errorMessage } from "../errors.ts";
 import { hostAndPort, listenError } from "../serve/addresses.ts";
 import { stopSignal } from "../signals.ts";
 import { findUrl, type TargetFlags } from "../target.ts";
+import { dial, Refusal } from "./dial.ts";
 import { noticePrinter } from "./notices.ts";
 import { type RedisPortOptions, startRedisPort } from "./port.ts";
-import { Refusal, Upstream } from "./upstream.ts";
 
 interface TunnelFlags extends TargetFlags {
   port: number;
@@ -51,7 +51,7 @@ async function tunnel(flags: TunnelFlags): Promise<void> {
 /** Finds a wrong address or token now, and not when the first client comes. */
 async function check({ url, token, device = "self" }: RedisPortOptions): Promise<void> {
   try {
-    (await Upstream.open(url, { device, token: token ?? "none" })).close();
+    (await dial(url, { device, token: token ?? "none" })).close(1000);
   } catch (error) {
     if (!(error instanceof Refusal)) throw new CliError(errorMessage(error));
     if (token === undefined && error.status === 401) return;

@@ -1,4 +1,4 @@
-import { type Credentials, Refusal } from "./upstream.ts";
+import { type Credentials, Refusal } from "./dial.ts";
 
 export interface Login {
   credentials: Credentials;

@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
+import { dial } from "./dial.ts";
 import { Relay } from "./relay.ts";
+import { Trunks } from "./trunk.ts";
 import { Upstream } from "./upstream.ts";
 
 export interface RedisPortOptions {
@@ -30,6 +32,7 @@ export async function startRedisPort(options: RedisPortOptions): Promise<RedisPo
   const { url, token, device = "self", relayKey, notice = () => {} } = options;
   const preset = token === undefined ? undefined : { device, token };
   const clients = new Set<Socket>();
+  const trunks = new Trunks(url);
   const server = createServer(
     { noDelay: true, allowHalfOpen: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS },
     (client) => {
@@ -37,7 +40,11 @@ export async function startRedisPort(options: RedisPortOptions): Promise<RedisPo
       client.once("close", () => clients.delete(client));
       const address = client.remoteAddress?.replace(/^::ffff:/, "");
       const headers: Record<string, string> = relayKey && address ? { "x-roost-client": `${relayKey} ${address}` } : {};
-      new Relay(client, { preset, notice, open: (credentials) => Upstream.open(url, credentials, headers) });
+      new Relay(client, {
+        preset,
+        notice,
+        open: async (credentials) => new Upstream(await dial(url, credentials, { headers }), credentials, trunks),
+      });
     },
   );
   await once(server.listen(options.port, options.host), "listening");
@@ -49,6 +56,7 @@ export async function startRedisPort(options: RedisPortOptions): Promise<RedisPo
       new Promise((closed) => {
         server.close(() => closed());
         for (const client of clients) client.destroy();
+        trunks.close();
       }),
   };
 }

@@ -1,10 +1,11 @@
 import type { Socket } from "node:net";
 import { MIB } from "../../model/limits.ts";
 import { ENDED_BLOCKED, type Synced } from "../../model/resp-socket.ts";
+import { type Credentials, Refusal } from "./dial.ts";
 import { type Login, loginError, readLogin } from "./login.ts";
 import { Outlet } from "./outlet.ts";
 import { CommandScanner } from "./scanner.ts";
-import { type Credentials, Refusal, type Upstream } from "./upstream.ts";
+import type { Upstream } from "./upstream.ts";
 import { encodeCommand } from "./words.ts";
 
 export interface RelayOptions {

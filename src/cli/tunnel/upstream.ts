@@ -1,103 +1,61 @@
-import type { IncomingMessage } from "node:http";
-import { text } from "node:stream/consumers";
 import WebSocket from "ws";
-import { z } from "zod";
-import { CONTROL, FRAME_BYTES, type Synced, syncedSchema } from "../../model/resp-socket.ts";
+import { CONTROL, type Synced, syncedSchema } from "../../model/resp-socket.ts";
+import { RECORD_BYTES } from "../../model/trunk.ts";
+import type { Credentials } from "./dial.ts";
+import type { Answer, Trunk, Trunks } from "./trunk.ts";
 
-export interface Credentials {
-  /** A device id, or `self` for the token's own device. */
-  device: string;
-  token: string;
-}
+/** A client is busy once it has sent this many times, each time after a reply and with no long pause. */
+const BUSY_AFTER = 16;
+const LONGEST_PAUSE_MS = 250;
+const LOST = "the link to Roost was lost";
 
-/** Roost answered the upgrade with an HTTP error. */
-export class Refusal extends Error {
-  readonly status: number;
-
-  constructor(status: number, message: string) {
-    super(message);
-    this.status = status;
-  }
-}
-
-/** workerd can leave the TCP connection open long after both ends have sent their close. */
-const SOCKET_OPTIONS = { perMessageDeflate: false, handshakeTimeout: 15_000, closeTimeout: 1000 };
-/** Proxies drop a WebSocket that is silent for a minute or two. Protocol pings neither wake the device nor count for it. */
-const PING_MS = 30_000;
-const MISSED_PINGS = 3;
-
-const errorBody = z.object({ error: z.string() });
-
-async function refusalFrom(response: IncomingMessage): Promise<Refusal> {
-  const status = response.statusCode ?? 0;
-  try {
-    return new Refusal(status, errorBody.parse(JSON.parse(await text(response))).error);
-  } catch {
-    const hint = response.headers.location ? `it redirects to ${response.headers.location}` : "is it a Roost?";
-    return new Refusal(status, `the server answered HTTP ${status} and not a WebSocket; ${hint}`);
-  }
-}
-
-/** One WebSocket to a device's keyspace. */
+/** One connection to a device's keyspace. It has a WebSocket of its own, and uses a trunk while it is busy. */
 export class Upstream {
   readonly credentials: Credentials;
   onData: (bytes: Buffer) => void = () => {};
   onClose: (reason: string) => void = () => {};
   private readonly socket: WebSocket;
+  private readonly trunks: Trunks;
   private onSynced: (state: Synced | undefined) => void = () => {};
-  private unanswered = 0;
+  private closeReason = LOST;
 
-  /** Rejects with a `Refusal`, or with an error that says why Roost cannot be reached. */
-  static open(base: string, credentials: Credentials, headers: Record<string, string> = {}): Promise<Upstream> {
-    const { device, token } = credentials;
-    // Neither can be a Roost credential, and neither would survive the trip in a path or a header.
-    if (!/^[\w][\w.:-]*$/.test(device) || !/^[\x20-\x7e\x80-\xff]{1,1024}$/.test(token)) {
-      return Promise.reject(new Refusal(401, "the token is not valid"));
-    }
-    const url = `${base.replace(/\/+$/, "")}/v1/devices/${device}/resp?max_frame=${FRAME_BYTES.most}`;
-    return new Promise((resolve, reject) => {
-      const socket = new WebSocket(url, {
-        headers: { ...headers, authorization: `Bearer ${token}` },
-        ...SOCKET_OPTIONS,
-      });
-      socket.on("error", (error: NodeJS.ErrnoException) =>
-        reject(new Error(`cannot reach Roost at ${new URL(base).origin}: ${error.message || error.code}`)),
-      );
-      socket.once("unexpected-response", async (_, response) => {
-        reject(await refusalFrom(response));
-        socket.terminate();
-      });
-      socket.once("open", () => resolve(new Upstream(socket, credentials)));
-    });
-  }
+  private exchanges = 0;
+  private sentAt = 0;
+  private answered = false;
+  /** The trunk that a ticket was asked for, and the ticket. Any other use of the socket ends this. */
+  private trunk: Trunk | undefined;
+  private ticket: string | undefined;
+  private awaitsTicket = false;
+  /** While the trunk owes an answer, all that happens on the socket waits here, so that nothing overtakes it. */
+  private deferred: (() => void)[] | undefined;
 
-  private constructor(socket: WebSocket, credentials: Credentials) {
+  constructor(socket: WebSocket, credentials: Credentials, trunks: Trunks) {
     this.socket = socket;
     this.credentials = credentials;
-    const pings = setInterval(() => this.ping(), PING_MS).unref();
-    socket.on("pong", () => {
-      this.unanswered = 0;
-    });
+    this.trunks = trunks;
     socket.on("message", (message: Buffer, binary) => {
-      this.unanswered = 0;
-      if (binary) this.onData(message);
-      else this.control(message.toString());
+      this.inTurn(() => (binary ? this.receive(message) : this.control(message.toString())));
     });
     socket.once("close", (code, reason) => {
-      clearInterval(pings);
-      this.onSynced(undefined);
-      this.onClose(code === 1000 ? "" : reason.toString() || "the link to Roost was lost");
+      this.closeReason = code === 1000 ? "" : reason.toString() || LOST;
+      this.inTurn(() => this.closed());
     });
   }
 
   send(bytes: Buffer): void {
-    this.socket.send(bytes);
+    const { trunk, ticket } = this;
+    if (this.deferred || !ticket || !trunk?.isOpen || this.socket.isPaused || bytes.length > RECORD_BYTES) {
+      this.inTurn(() => this.sendCommands(bytes));
+    } else {
+      this.deferred = [];
+      trunk.send(ticket, bytes, (answer) => this.takeAnswer(answer, bytes));
+    }
   }
 
   /** Resolves once every command sent so far has its reply, or with nothing if the socket closes first. */
   sync(): Promise<Synced | undefined> {
     if (this.socket.readyState !== WebSocket.OPEN) return Promise.resolve(undefined);
-    this.socket.send(CONTROL.sync);
+    this.inTurn(() => this.write(CONTROL.sync));
     return new Promise((resolve) => {
       this.onSynced = resolve;
     });
@@ -105,12 +63,12 @@ export class Upstream {
 
   /** Asks for the last replies and a close. */
   end(): void {
-    this.socket.send(CONTROL.end);
+    this.inTurn(() => this.write(CONTROL.end));
   }
 
   /** Asks for a close, if a blocking command holds up the `sync` that is under way. */
   endIfBlocked(): void {
-    this.socket.send(CONTROL.endIfBlocked);
+    this.inTurn(() => this.write(CONTROL.endIfBlocked));
   }
 
   pause(): void {
@@ -126,20 +84,74 @@ export class Upstream {
     this.onData = () => {};
     this.onClose = () => {};
     this.socket.resume();
-    this.socket.close(1000);
+    this.inTurn(() => this.socket.close(1000));
+  }
+
+  private inTurn(work: () => void): void {
+    if (this.deferred) this.deferred.push(work);
+    else work();
+  }
+
+  private write(message: Buffer | string): void {
+    this.leaveTrunk();
+    this.socket.send(message);
+  }
+
+  private leaveTrunk(): void {
+    this.trunk = undefined;
+    this.ticket = undefined;
+  }
+
+  private sendCommands(bytes: Buffer): void {
+    this.write(bytes);
+    const now = Date.now();
+    this.exchanges = this.answered && now - this.sentAt < LONGEST_PAUSE_MS ? this.exchanges + 1 : 1;
+    this.answered = false;
+    this.sentAt = now;
+    if (this.exchanges % BUSY_AFTER !== 0 || this.awaitsTicket) return;
+    const trunk = this.trunks.of(this.credentials);
+    trunk.ask(this);
+    if (!trunk.isOpen) return;
+    this.write(CONTROL.ticket);
+    this.awaitsTicket = true;
+    this.trunk = trunk;
+  }
+
+  private receive(bytes: Buffer): void {
+    if (this.ticket) this.leaveTrunk();
+    this.answered = true;
+    this.onData(bytes);
+  }
+
+  private takeAnswer(answer: Answer, sent: Buffer): void {
+    if (answer === undefined) {
+      // Both streams may have a gap, so what is deferred stays so.
+      this.socket.terminate();
+      this.closed();
+      return;
+    }
+    const { deferred = [] } = this;
+    this.deferred = undefined;
+    if (answer === null) this.sendCommands(sent);
+    else if (answer.length > 0) this.onData(answer);
+    for (const work of deferred) work();
   }
 
   private control(message: string): void {
-    if (!message.startsWith(CONTROL.synced)) return;
-    try {
-      this.onSynced(syncedSchema.parse(JSON.parse(message.slice(CONTROL.synced.length))));
-    } catch {
-      this.socket.terminate();
+    if (message.startsWith(`${CONTROL.ticket} `)) {
+      this.awaitsTicket = false;
+      if (this.trunk) this.ticket = message.slice(CONTROL.ticket.length + 1);
+    } else if (message.startsWith(CONTROL.synced)) {
+      try {
+        this.onSynced(syncedSchema.parse(JSON.parse(message.slice(CONTROL.synced.length))));
+      } catch {
+        this.socket.terminate();
+      }
     }
   }
 
-  private ping(): void {
-    if (this.unanswered++ < MISSED_PINGS) this.socket.ping();
-    else this.socket.terminate();
+  private closed(): void {
+    this.onSynced(undefined);
+    this.onClose(this.closeReason);
   }
 }

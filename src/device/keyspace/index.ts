@@ -2,7 +2,7 @@ import lua from "../../../dist/lua.wasm";
 import type { Visit } from "../../model/access.ts";
 import { RoostError } from "../../model/errors.ts";
 import { Hook } from "../../model/hook.ts";
-import { MUX_PROTOCOL, socketRequestSchema } from "../../model/resp-socket.ts";
+import { SUBPROTOCOLS, socketRequestSchema } from "../../model/resp-socket.ts";
 import { secretsOf } from "../../model/secrets.ts";
 import { sameSecret, sha256 } from "../../model/tokens.ts";
 import type { RestRequest } from "../../model/upstash.ts";
@@ -114,7 +114,8 @@ export class Keyspace {
   accept(request: Request, visit: Visit): Response {
     const { mode, max_frame } = socketRequestSchema.parse(Object.fromEntries(new URL(request.url).searchParams));
     const webSocket = this.running.open(visit, mode, max_frame);
-    const headers = mode === "mux" ? { "Sec-WebSocket-Protocol": MUX_PROTOCOL } : undefined;
+    const subprotocol = SUBPROTOCOLS[mode];
+    const headers = subprotocol ? { "Sec-WebSocket-Protocol": subprotocol } : undefined;
     return new Response(null, { status: 101, webSocket, headers });
   }
 

@@ -37,6 +37,7 @@ export class Link {
   private syncs = 0;
   private ending = false;
   private endingIfBlocked = false;
+  private wantsTicket = false;
   private gone = false;
   private drainTimer: Timer | undefined;
   private saveTimer: Timer | undefined;
@@ -72,6 +73,16 @@ export class Link {
     else this.feed(0, bytesOf(message));
   }
 
+  feed(number: number, bytes: Bytes): void {
+    const channel = this.channels.get(number);
+    for (let at = 0; at < bytes.length && channel && !channel.closing && !this.gone; at += PIECE_BYTES) {
+      this.sockets.commits.run(() => {
+        channel.connection.receive(bytes.slice(at, at + PIECE_BYTES));
+        channel.countInput();
+      });
+    }
+  }
+
   encode(reply: Reply, protocol: Protocol): Bytes {
     const { mode } = this.terms;
     return mode === "resp" || mode === "mux" ? encodeReply(reply, protocol) : fromText(answerLines(reply));
@@ -104,11 +115,13 @@ export class Link {
     let paused = false;
     for (const channel of this.channels.values()) {
       const output = channel.take();
-      if (output !== "") this.send(channel.number, MUX.data, output);
+      const wentByTrunk = this.sockets.trunks.answer(this, output);
+      if (output !== "" && !wentByTrunk) this.send(channel.number, MUX.data, output);
       if (channel.closing) this.closeChannel(channel);
       else paused ||= channel.paused;
     }
     if (this.gone) return;
+    if (this.wantsTicket) this.sendTicket();
     if (paused) this.resumeOrWait();
     else if (this.ending) this.sockets.drop(this, CLOSE_CODE.normal, "");
     else if (this.syncs > 0) this.answerSyncs();
@@ -141,6 +154,8 @@ export class Link {
     for (const timer of [this.drainTimer, this.saveTimer]) if (timer !== undefined) clearTimeout(timer);
     for (const channel of this.channels.values()) channel.discard();
     this.channels.clear();
+    this.sockets.trunks.answer(this, "");
+    this.sockets.trunks.withdraw(this);
     this.attachment.clear();
   }
 
@@ -151,6 +166,9 @@ export class Link {
       if (text === CONTROL.sync) this.syncs++;
       else if (text === CONTROL.end) this.ending = true;
       else this.endingIfBlocked = this.syncs > 0;
+      this.sockets.commits.run(() => this.touch());
+    } else if (text === CONTROL.ticket) {
+      this.wantsTicket = true;
       this.sockets.commits.run(() => this.touch());
     } else {
       this.feed(0, fromText(text));
@@ -188,23 +206,20 @@ export class Link {
     this.channels.set(number, new Channel(this, number, this.sockets, saved));
   }
 
-  private feed(number: number, bytes: Bytes): void {
-    const channel = this.channels.get(number);
-    for (let at = 0; at < bytes.length && channel && !channel.closing && !this.gone; at += PIECE_BYTES) {
-      this.sockets.commits.run(() => {
-        channel.connection.receive(bytes.slice(at, at + PIECE_BYTES));
-        channel.countInput();
-      });
-    }
-  }
-
   private send(number: number, kind: number, bytes: Bytes = ""): void {
+    this.sockets.trunks.withdraw(this);
     try {
       const { maxFrame, mode } = this.terms;
       sendFrames(this.socket, bytes, maxFrame, mode === "mux" ? muxHeader(number, kind) : "");
     } catch {
       this.sockets.drop(this, CLOSE_CODE.normal, "");
     }
+  }
+
+  private sendTicket(): void {
+    this.wantsTicket = false;
+    if (this.socket.readyState !== WebSocket.OPEN) return;
+    this.socket.send(`${CONTROL.ticket} ${this.sockets.trunks.issue(this)}`);
   }
 
   private closeChannel(channel: Channel): void {

@@ -14,6 +14,7 @@ import { CLOSE_CODE, hangUp } from "./frames.ts";
 import { Holdings } from "./holdings.ts";
 import type { LifeSigns } from "./life-signs.ts";
 import { Link } from "./link.ts";
+import { MOST_TRUNKS, Trunks } from "./trunks.ts";
 
 /** A socket that used to ping and has been silent this long gives way when the device has no connection left. */
 const ABANDONED_AFTER = 10 * MINUTE;
@@ -22,6 +23,7 @@ const ABANDONED_AFTER = 10 * MINUTE;
 export class Sockets implements Holder {
   readonly commits: Commits;
   readonly holdings: Holdings;
+  readonly trunks: Trunks;
   /** The links with something to do after the next commit: send, save their state, or run their paused commands. */
   touched: Link[] = [];
   readonly unsaved = new Set<Link>();
@@ -34,6 +36,7 @@ export class Sockets implements Holder {
     private readonly signs: LifeSigns,
   ) {
     this.commits = new Commits(server, core.database, this);
+    this.trunks = new Trunks(this.commits);
     this.holdings = new Holdings(core, () => this.unsentBytes());
   }
 
@@ -47,10 +50,11 @@ export class Sockets implements Holder {
 
   /** Gives the client's end of a new socket. */
   open(caller: Visit, mode: SocketMode, maxFrame: number): WebSocket {
-    // A person who follows the logs with the device's token is not the hardware.
-    const visit: Visit = mode === "internal-feed" ? { ...caller, role: "read" } : caller;
-    if (!this.hasRoom()) {
-      const message = `max number of clients reached: a device takes ${LIMITS.connections} connections. Close one first.`;
+    // A person who follows the logs with the device's token is not the hardware, and nor is a trunk.
+    const visit: Visit = mode === "internal-feed" || mode === "trunk" ? { ...caller, role: "read" } : caller;
+    if (mode === "trunk" ? this.trunks.count >= MOST_TRUNKS : !this.hasRoom()) {
+      const most = mode === "trunk" ? `${MOST_TRUNKS} trunks` : `${LIMITS.connections} connections`;
+      const message = `max number of clients reached: a device takes ${most}. Close one first.`;
       throw new RoostError(429, "too_many_connections", message, 5);
     }
     const { 0: client, 1: socket } = new WebSocketPair();
@@ -61,6 +65,11 @@ export class Sockets implements Holder {
       maxFrame,
       mode,
     });
+    if (mode === "trunk") {
+      attachment.saveSmall({ channels: new Map(), syncs: 0 });
+      this.trunks.add(socket, attachment);
+      return client;
+    }
     this.commits.run(() => {
       const link = new Link(socket, attachment, this);
       this.links.set(socket, link);
@@ -70,17 +79,19 @@ export class Sockets implements Holder {
   }
 
   receive(socket: WebSocket, message: string | ArrayBuffer): void {
-    const link = this.links.get(socket);
-    if (!link) return;
-    link.attachment.heard(this.core.now());
-    link.receive(message);
+    const own = this.links.get(socket);
+    const now = this.core.now();
+    own?.attachment.heard(now);
+    own?.receive(message);
+    const link = own ?? this.trunks.receive(socket, message, now);
     // Afterwards, since a heartbeat in the message has stored the sign of life, and this then writes no row.
-    this.signs.heard(link.trafficVisit);
+    if (link) this.signs.heard(link.trafficVisit);
   }
 
   dropSocket(socket: WebSocket, code: number, reason: string): void {
     const link = this.links.get(socket);
     if (link) this.drop(link, code, reason);
+    else this.trunks.drop(socket, code, reason);
   }
 
   drop(link: Link, code: number, reason: string): void {
@@ -91,9 +102,11 @@ export class Sockets implements Holder {
   }
 
   revoke(tokenId: string): void {
+    const reason = "the token was revoked";
     for (const link of this.links.values()) {
-      if (link.terms.visit.tokenId === tokenId) this.drop(link, CLOSE_CODE.policy, "the token was revoked");
+      if (link.terms.visit.tokenId === tokenId) this.drop(link, CLOSE_CODE.policy, reason);
     }
+    this.trunks.revoke(tokenId, reason);
   }
 
   /** Forgets every connection, and whatever is not stored yet. */
@@ -109,6 +122,7 @@ export class Sockets implements Holder {
     const { touched } = this;
     this.touched = [];
     for (const link of touched) link.release();
+    this.trunks.release();
     for (const link of this.unsaved) link.save();
     if (this.unsaved.size > 0) this.unsaved.clear();
     // Last, so that no output of the commands that run now can leave with what has just been committed.
@@ -170,6 +184,10 @@ export class Sockets implements Holder {
 
   private restoreOne(socket: WebSocket): void {
     const attachment = Attachment.of(socket, this.core.database);
+    if (attachment?.terms.mode === "trunk") {
+      this.trunks.add(socket, attachment);
+      return;
+    }
     try {
       const state = attachment?.load();
       if (attachment && state) this.links.set(socket, new Link(socket, attachment, this, state));

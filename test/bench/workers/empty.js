@@ -1,26 +1,59 @@
 // The platform's ceiling: a Worker that only forwards, and objects that only answer.
 import { DurableObject } from "cloudflare:workers";
 
-const STAR = 42;
+const RECORD = /^[0-9a-f]{12} /;
 const REPLY = "$3\r\nxxx\r\n";
-const REPLIES = new TextEncoder().encode(REPLY.repeat(4096));
 const HEADERS = { "Content-Type": "application/json" };
 
+const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
+
+function commandsIn(text, from, to) {
+  let commands = 0;
+  for (let at = text.indexOf("*", from); at >= 0 && at < to; at = text.indexOf("*", at + 1)) commands++;
+  return commands;
+}
+
+/** Each record is a ticket of 12 characters, a space, a length and a line feed, and then that many bytes. */
+function answerRecords(text) {
+  let answers = "";
+  for (let at = 0; at < text.length; ) {
+    const start = text.indexOf("\n", at) + 1;
+    const end = start + Number(text.slice(at + 13, start - 1));
+    const replies = REPLY.repeat(commandsIn(text, start, end));
+    answers += `${text.slice(at, at + 13)}${replies.length}\n${replies}`;
+    at = end;
+  }
+  return answers;
+}
+
+/** What the relay needs to hear in answer to its text messages. */
+function answerControl(text) {
+  if (text === "roost:ticket") return `roost:ticket ${crypto.randomUUID().slice(-12)}`;
+  return text === "roost:sync" ? 'roost:synced {"protocol":2,"db":0,"engaged":false,"nopass":true}' : undefined;
+}
+
 export class Device extends DurableObject {
-  fetch(request) {
-    if (!request.headers.has("Upgrade")) return new Response(this.get(), { headers: HEADERS });
+  fetch({ headers }) {
+    if (!headers.has("Upgrade")) return new Response(this.get(), { headers: HEADERS });
     const [client, socket] = Object.values(new WebSocketPair());
+    const protocol = headers.get("Sec-WebSocket-Protocol");
     this.ctx.acceptWebSocket(socket);
-    return new Response(null, { status: 101, webSocket: client });
+    return new Response(null, {
+      status: 101,
+      webSocket: client,
+      headers: protocol ? { "Sec-WebSocket-Protocol": protocol } : {},
+    });
   }
 
   /** Answers once for each command, without parsing any. */
   webSocketMessage(socket, message) {
-    if (typeof message === "string") return socket.close(1000);
-    const bytes = new Uint8Array(message);
-    let commands = 0;
-    for (let i = 0; i < bytes.length; i++) if (bytes[i] === STAR) commands++;
-    if (commands > 0) socket.send(REPLIES.subarray(0, commands * REPLY.length));
+    if (typeof message === "string") {
+      const answer = answerControl(message);
+      return answer ? socket.send(answer) : socket.close(1000);
+    }
+    const text = decoder.decode(message);
+    const answers = RECORD.test(text) ? answerRecords(text) : REPLY.repeat(commandsIn(text, 0, text.length));
+    if (answers) socket.send(encoder.encode(answers));
   }
 
   webSocketClose() {}

@@ -1,6 +1,6 @@
 import { runInDurableObject } from "cloudflare:test";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { connect } from "../../support/resp-socket.ts";
+import { connect, connectTrunk, ticketOf } from "../../support/resp-socket.ts";
 import { resp } from "../../support/resp-stream.ts";
 import { addDevice, api, refusal, stopClock } from "../../support/worker.ts";
 
@@ -37,6 +37,14 @@ describe("when a commit fails", () => {
     expect(await client.call("APPEND", "k", "er")).toBe(5);
     await device.evict();
     expect(await client.call("GET", "k")).toBe("older");
+  });
+
+  it("a trunk carries the error in place of the reply", async () => {
+    const { device, client } = await deviceWithKey();
+    const [trunk, ticket] = [await connectTrunk(device), await ticketOf(client)];
+    await breakStorage(device);
+    expect(await trunk.exchange([ticket, resp("SET", "k", "new")])).toEqual([[ticket, IOERR]]);
+    expect(await client.call("GET", "k")).toBe("old");
   });
 
   it("no subscriber or blocked client hears of the lost write", async () => {
