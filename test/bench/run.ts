@@ -29,11 +29,15 @@ export interface Score {
   cpu: number[];
 }
 
+/** V8 is still compiling a server's hot path until it has done this much, by either measure. */
+const WARM: Sample = { operations: 50_000, seconds: 15 };
+
 /** One benchmark's settings, and what it must stop or remove when it ends. */
 export class Run {
   readonly rounds: number;
   readonly seconds: number;
   private readonly cleanups: (() => unknown)[] = [];
+  private readonly warmth = new Map<number, Sample>();
 
   constructor(rounds: number, seconds: number) {
     this.rounds = rounds;
@@ -53,7 +57,7 @@ export class Run {
   /** Warms each contender up, and then gives them a turn each in every round. The order is reversed each time. */
   async race(contenders: Contender[], seconds = this.seconds): Promise<Score[]> {
     const turns = contenders.map((contender) => ({ contender, rates: [], cpu: [] }));
-    for (const contender of contenders) await contender.work(2 * seconds);
+    for (const contender of contenders) await this.warmUp(contender, seconds);
     for (let round = 0; round < this.rounds; round++) {
       for (const { contender, rates, cpu } of round % 2 === 0 ? turns : turns.toReversed()) {
         const before = cpuMicroseconds(contender.pid);
@@ -63,6 +67,16 @@ export class Run {
       }
     }
     return turns;
+  }
+
+  private async warmUp(contender: Contender, seconds: number): Promise<void> {
+    const total = this.warmth.get(contender.pid) ?? { operations: 0, seconds: 0 };
+    this.warmth.set(contender.pid, total);
+    do {
+      const sample = await contender.work(2 * seconds);
+      total.operations += sample.operations;
+      total.seconds += sample.seconds;
+    } while (total.operations < WARM.operations && total.seconds < WARM.seconds);
   }
 
   async finish(): Promise<void> {

@@ -2,12 +2,12 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { copyFileSync, cpSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ROOT } from "../../scripts/build/refresh.ts";
 import { workerdConfig } from "../../src/cli/serve/workerd-config.ts";
+import { freePort } from "../support/free-port.ts";
 import { requireProgram } from "../support/peers.ts";
 import { Program, roost } from "../support/program.ts";
 import { startService } from "../support/service.ts";
@@ -121,12 +121,4 @@ export async function ask({ url }: HttpServer, path: string, json?: unknown, tok
   });
   if (!response.ok) throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
   return response.json();
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
 }
