@@ -161,6 +161,15 @@ test("a span from before 1970 means all of the history", async () => {
   expect(await json("device", "history", "ancient", "--since", "99999999999d")).toMatchObject({ points: [] });
 });
 
+test.each([
+  [[], null],
+  [['say "hi"'], 'say "hi"'],
+  [['{"sim": 8944500102198304826}', "--ttl", "1m"], { sim: "8944500102198304826" }],
+])("the arguments %j of a command arrive whole", async (words, args) => {
+  await service.fetch("/v1/devices", { json: { id: "commanded" } });
+  expect(await json("command", "commanded", "dial", ...words)).toMatchObject({ name: "dial", args });
+});
+
 test("a request key that Redis refuses gets Redis's reason", async () => {
   await service.createDevice("asked");
   expect(await failure(["command", "asked", "getValue", "ip", "--ttl", "0"])).toContain("invalid expire time");

@@ -47,8 +47,9 @@ async function run(id: string, name: string | undefined, args: string | undefine
     return out.result({ key, output }, () => printOutput(out, String(output ?? "Done.")));
   }
 
-  const json = { name, args: args === undefined ? undefined : parseArguments(args), ttl: flags.ttl };
-  const queued = await api.json("POST", devicePath(id, "commands"), commandSchema, { json });
+  const body = `{"args":${argumentsAsJson(args)},${JSON.stringify({ name, ttl: flags.ttl }).slice(1)}`;
+  const headers = { "content-type": "application/json" };
+  const queued = await api.json("POST", devicePath(id, "commands"), commandSchema, { body, headers });
   if (!flags.wait) return out.result(queued, () => out.line(`Command ${queued.id} is ${queued.state}.`));
   if (!out.isJson) out.note(`Waiting for the result of command ${queued.id}, until ${queued.expires_at} at most.`);
   const read = () => api.json("GET", devicePath(id, "commands", queued.id), commandSchema);
@@ -58,13 +59,15 @@ async function run(id: string, name: string | undefined, args: string | undefine
   if (command.state === "expired") throw new CliError(`Command ${command.id} expired without a result.`);
 }
 
-function parseArguments(text: string): unknown {
+/** JSON goes as it was typed, since parsing it would round a long number. */
+function argumentsAsJson(text = "null"): string {
   try {
-    return JSON.parse(text);
+    JSON.parse(text);
+    return text;
   } catch {
     if (/^\s*[{[]/.test(text))
       throw new CliError("The arguments look like JSON but are not valid. Check their quotes.");
-    return text;
+    return JSON.stringify(text);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { CommandList, DeviceCommand } from "../../model/commands.ts";
-import { devicePath, get, send } from "../net/client.ts";
+import { devicePath, get, send, sendText } from "../net/client.ts";
 import { eagerSince, useResource } from "../state/resource.ts";
 import { may } from "../state/session.ts";
 import { Badge, type Tone } from "../ui/badge.tsx";
@@ -31,9 +31,11 @@ function pace(list: CommandList | undefined): number | undefined {
   return newest && eagerSince(Date.parse(newest.created_at));
 }
 
-function argumentsIn(text: string): unknown {
+/** JSON goes as it was typed, since parsing it would round a long number. */
+function checkedJson(text: string): string {
   try {
-    return text === "" ? undefined : JSON.parse(text);
+    JSON.parse(text);
+    return text;
   } catch {
     throw new Error('The arguments are not JSON. Write them as in {"times": 3}, and put plain text in quotes.');
   }
@@ -42,7 +44,8 @@ function argumentsIn(text: string): unknown {
 export function CommandsCard({ id }: { id: string }): VNode {
   const path = devicePath(id, "commands");
   const list = useResource(id, () => get<CommandList>(path, { limit: SHOWN }), pace);
-  const queue = (name: string, args?: unknown): Promise<void> => send("POST", path, { name, args }).then(list.reload);
+  const queue = (name: string, args = "null"): Promise<void> =>
+    sendText("POST", path, `{"name":${JSON.stringify(name)},"args":${checkedJson(args)}}`).then(list.reload);
 
   function row(command: DeviceCommand): VNode {
     const { id: number, name, args, state, output, created_at } = command;
@@ -65,7 +68,12 @@ export function CommandsCard({ id }: { id: string }): VNode {
           />
         )}
         {may("write") && !waits(command) && (
-          <Button kind="quiet" icon="refresh" label={`Send ${name} again`} onClick={() => queue(name, args)} />
+          <Button
+            kind="quiet"
+            icon="refresh"
+            label={`Send ${name} again`}
+            onClick={() => queue(name, JSON.stringify(args))}
+          />
         )}
         {output && <pre class="whole value">{output}</pre>}
       </li>
@@ -85,7 +93,7 @@ export function CommandsCard({ id }: { id: string }): VNode {
               <Form
                 submit="Send"
                 onCancel={close}
-                onSubmit={(entries) => queue(entries.text("name"), argumentsIn(entries.text("args"))).then(close)}
+                onSubmit={(entries) => queue(entries.text("name"), entries.text("args") || undefined).then(close)}
               >
                 <Input label="Name" name="name" required hint="One that the firmware knows" />
                 <TextArea label="Arguments" name="args" hint="Optional, as JSON" />

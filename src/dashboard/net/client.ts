@@ -68,8 +68,15 @@ export async function getAll<Name extends string, Item>(path: string, name: Name
   return items;
 }
 
-export function send<Reply>(method: "POST" | "PUT" | "PATCH" | "DELETE", path: string, json?: unknown): Promise<Reply> {
-  return request(path, { method, body: JSON.stringify(json), headers: { "Content-Type": "application/json" } });
+type Method = "POST" | "PUT" | "PATCH" | "DELETE";
+
+export function send<Reply>(method: Method, path: string, json?: unknown): Promise<Reply> {
+  return sendText(method, path, JSON.stringify(json));
+}
+
+/** For JSON that is written out already. */
+export function sendText<Reply>(method: Method, path: string, body: string): Promise<Reply> {
+  return request(path, { method, body, headers: { "Content-Type": "application/json" } });
 }
 
 /** By XMLHttpRequest, because fetch tells nothing about an upload's progress. */

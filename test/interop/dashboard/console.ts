@@ -37,12 +37,15 @@ test("the console completes, hints, remembers and keeps its connection's state",
 test("a device command is queued, and shows its result", async ({ tab, device }) => {
   await tab.open(`${device.page}/console`);
   await tab.complete("Reboot");
-  await tab.complete("Other…", { Name: "blink", Arguments: '{"times": 3}' });
+  await tab.complete("Other…", { Name: "blink", Arguments: '{"times": 3, "sim": 8944500102198304826}' });
   await tab.click("Set clock");
   await tab.click("Cancel forcentp");
   await tab.button("Send forcentp again").waitFor();
   const { commands } = await device.beat();
-  expect(commands).toMatchObject([{ name: "reboot" }, { name: "blink", args: { times: 3 } }]);
+  expect(commands).toMatchObject([
+    { name: "reboot" },
+    { name: "blink", args: { times: 3, sim: "8944500102198304826" } },
+  ]);
   await device.post(`/commands/${commands[0].id}/result`, { ok: true });
   await device.post(`/commands/${commands[1].id}/result`, { ok: false, output: "no LED" });
   await tab.sees("no LED");
