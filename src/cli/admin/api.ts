@@ -42,6 +42,13 @@ export function apiPath(...parts: (string | number)[]): string {
   return `/v1/${parts.map(encodeURIComponent).join("/")}`;
 }
 
+function adviceOn(failure: string): string {
+  if (/SELF_SIGNED|UNABLE_TO_(?:VERIFY|GET_ISSUER)/.test(failure)) {
+    return "Its certificate is not trusted. If it is your own, name its issuer's PEM file in NODE_EXTRA_CA_CERTS.";
+  }
+  return /CERT/.test(failure) ? "Its certificate is not valid." : "Is it running, and is the address right?";
+}
+
 /** A client of Roost's public API. */
 export class Api {
   constructor(
@@ -68,7 +75,7 @@ export class Api {
     }).catch((error) => {
       if (error instanceof Error && error.cause instanceof CliError) throw error.cause;
       const reason = errorCode(error) ?? errorMessage(error instanceof Error ? (error.cause ?? error) : error);
-      throw new CliError(`Cannot reach Roost at ${this.url} (${reason}). Is it running, and is the address right?`);
+      throw new CliError(`Cannot reach Roost at ${this.url} (${reason}). ${adviceOn(reason)}`);
     });
     if (!response.ok) throw await this.refusal(response);
     return response;

@@ -37,7 +37,9 @@ async function issue(path: string, flags: IssueFlags): Promise<void> {
   const { api, out } = connect(flags);
   const issued = await api.json("POST", path, issuedTokenSchema, { json: { role: flags.role, name: flags.name } });
   out.result(issued, () => {
-    out.note(`Made ${issued.role} token ${issued.id}. It is shown only this once:`);
+    out.note(
+      `Made ${flags.role === undefined ? "fleet" : issued.role} token ${issued.id}. It is shown only this once:`,
+    );
     out.line(issued.token);
   });
 }

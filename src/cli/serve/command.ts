@@ -91,7 +91,7 @@ async function serve(flags: ServeFlags, defer: (cleanup: Cleanup) => void): Prom
 
   const warning = openFilesWarning();
   if (warning) console.error(warning);
-  console.log(banner({ folder, host, port, redisPort: redis.port, demo: demo !== undefined }));
+  console.log(banner({ folder, host, port, redisPort: redis.port, demo: demo !== undefined, trustProxy }));
   await supervise(first, async () => record(await start(port)), signal);
 }
 
