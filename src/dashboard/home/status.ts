@@ -8,8 +8,6 @@ const PAGE_SIZE = 50;
 
 /** Asking the listed devices costs a request each, so it is rare, and only for someone who is there to see it. */
 const FRESH_EVERY_MS = 10 * 60_000;
-/** A search may read a row for every device. */
-const LARGE_FLEET = 500;
 
 export type Filters = { q: string; state: string; tag: string; cursor: string };
 type Listing = StatusPage & { readAt: number; freshAt: number };
@@ -34,9 +32,6 @@ export function useStatus(filters: Filters): Resource<Listing> {
       const devices = page.devices.map((device) => newest(device, previous?.devices ?? []));
       return { ...page, devices, readAt: now(), freshAt: fresh ? Date.now() : (previous?.freshAt ?? 0) };
     },
-    (listing) => {
-      if (wantsFresh(listing)) return 0.5;
-      return filters.q && (listing?.counts.total ?? 0) > LARGE_FLEET ? PACE.slow : PACE.usual;
-    },
+    (listing) => (wantsFresh(listing) ? 0.5 : PACE.usual),
   );
 }
