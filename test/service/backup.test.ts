@@ -43,6 +43,7 @@ test("every data type and a million-element list restore into an empty service w
   const { token } = await source.createDevice("sensor");
   const client = await connectTcp(source.redisPort, token);
   await fillEveryType(client, 1_000_000);
+  for (const key of ["a", "b", "c"]) await client.call("SET", `padding:${key}`, key.repeat(1_000_000));
   const script = await client.call("SCRIPT", "LOAD", "return 42");
   const file = join(folder, "sensor.roost");
   await roost(source, "backup", "sensor", "--output", file);
