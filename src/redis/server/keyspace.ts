@@ -51,10 +51,6 @@ export class Keyspace implements Database {
     return entry.value;
   }
 
-  has(key: Bytes): boolean {
-    return this.entry(key).value !== undefined;
-  }
-
   string(key: Bytes): Bytes | undefined {
     const value = this.get(key);
     if (typeof value === "object") throw wrongType();

@@ -71,15 +71,18 @@ const QUOTED_BYTES = 128;
 const untilNul = (word: Bytes, length: number): Bytes => word.slice(0, length).split("\0", 1)[0] ?? "";
 
 export class CommandTable {
-  /** The commands and containers, without subcommands. */
-  readonly commands = new Map<string, Definition>();
+  /** The commands and containers that it adds to its base, without subcommands. */
+  private readonly own = new Map<string, Definition>();
   /** The same under upper-case names too, which saves most calls a conversion. */
   private readonly spellings = new Map<string, Definition>();
   /** A client that sends many commands mostly repeats one, and comparing a name is cheaper than looking it up. */
   private last: { name: Bytes; definition: Definition } | undefined;
 
-  constructor(groups: Record<string, readonly ServerCommand[]>, base?: CommandTable) {
-    for (const definition of base?.commands.values() ?? []) this.add(definition);
+  /** The base is shared and not copied, which would take 11 KB for each device that is awake. */
+  constructor(
+    groups: Record<string, readonly ServerCommand[]>,
+    private readonly base?: CommandTable,
+  ) {
     for (const [group, commands] of Object.entries(groups)) {
       for (const command of commands) {
         const [name = "", subcommand] = command.name.split("|");
@@ -88,6 +91,11 @@ export class CommandTable {
         else this.container(name, definition).subcommands.set(subcommand, definition);
       }
     }
+  }
+
+  /** The commands and containers, without subcommands. */
+  get commands(): Map<string, Definition> {
+    return new Map([...(this.base?.commands ?? []), ...this.own]);
   }
 
   /** Every command and subcommand. */
@@ -102,7 +110,7 @@ export class CommandTable {
   /** By its full name, such as `client|list`. */
   named(name: Bytes): Definition | undefined {
     const [first = "", second, third] = name.toLowerCase().split("|", 3);
-    const definition = third === undefined ? this.commands.get(first) : undefined;
+    const definition = third === undefined ? this.exactly(first) : undefined;
     return second === undefined ? definition : definition?.subcommands.get(second);
   }
 
@@ -114,7 +122,7 @@ export class CommandTable {
 
   /** Why `find` found nothing. */
   unknown([name = "", ...rest]: readonly Bytes[]): CommandError {
-    if (this.commands.has(name.toLowerCase())) {
+    if (this.exactly(name.toLowerCase())) {
       const subcommand = untilNul(rest[0] ?? "", QUOTED_BYTES);
       return new CommandError(`ERR unknown subcommand '${subcommand}'. Try ${name.toUpperCase()} HELP.`);
     }
@@ -128,13 +136,17 @@ export class CommandTable {
 
   private spelled(name: Bytes): Definition | undefined {
     if (this.last !== undefined && this.last.name === name) return this.last.definition;
-    const definition = this.spellings.get(name) ?? this.spellings.get(name.toLowerCase());
+    const definition = this.exactly(name) ?? this.exactly(name.toLowerCase());
     if (definition) this.last = { name, definition };
     return definition;
   }
 
+  private exactly(name: Bytes): Definition | undefined {
+    return this.base?.exactly(name) ?? this.spellings.get(name);
+  }
+
   private add(definition: Definition): void {
-    this.commands.set(definition.name, definition);
+    this.own.set(definition.name, definition);
     this.spellings.set(definition.name, definition).set(definition.name.toUpperCase(), definition);
   }
 
@@ -149,7 +161,7 @@ export class CommandTable {
         throw wrongArity(name);
       },
     };
-    const container = this.commands.get(name) ?? new Definition(bare, group);
+    const container = this.own.get(name) ?? new Definition(bare, group);
     if (container.subcommands.size > 0) return container;
     const help: Command = {
       name: `${name}|help`,
