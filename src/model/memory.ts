@@ -1,3 +1,4 @@
+import { RoostError } from "./errors.ts";
 import { KIB, MIB } from "./limits.ts";
 import { SECOND } from "./time.ts";
 
@@ -8,7 +9,7 @@ const LEASE = 20 * SECOND;
 /** Once heavy users have filled a budget, there is this much more for light ones, and as much again for small needs. */
 const RESERVE = 4 * MIB;
 const LIGHT = 2 * MIB;
-const SMALL = 64 * KIB;
+export const SMALL = 64 * KIB;
 
 /** Holds only numbers, so that it keeps no object alive and lets none reach into another. */
 export class Budget {
@@ -40,6 +41,28 @@ export class Budget {
   }
 }
 
+/** What one HTTP request holds of a budget. */
+export class Claim {
+  private readonly user = Symbol();
+
+  constructor(
+    private readonly budget: Budget,
+    private readonly now: () => number,
+  ) {}
+
+  /** False if there is no room for this much, and then it holds nothing. */
+  growTo(bytes: number): boolean {
+    this.budget.claim(this.user, bytes, this.now());
+    const allowed = this.budget.allows(this.user, bytes, this.now());
+    if (!allowed) this.release();
+    return allowed;
+  }
+
+  release(): void {
+    this.budget.claim(this.user, 0, this.now());
+  }
+}
+
 /** Unfinished commands, MULTI queues, subscriptions and request bodies. */
 export const INPUT = new Budget(24 * MIB);
 /** Replies and messages that have not been read. */
@@ -47,3 +70,7 @@ export const OUTPUT = new Budget(32 * MIB);
 
 export const INPUT_FULL = `the server's clients hold too much unfinished input (the limit is ${INPUT.limit / MIB} MiB)`;
 export const OUTPUT_FULL = `the server's clients have too much unread output (the limit is ${OUTPUT.limit / MIB} MiB)`;
+
+export function noRoomForRequest(): RoostError {
+  return new RoostError(429, "rate_limited", `Nothing was done: ${INPUT_FULL}. Send it again, or send less.`, 1);
+}

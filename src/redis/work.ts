@@ -1,6 +1,6 @@
 // On Cloudflare the clock stands still while code runs, so whatever must not run too long also counts its work.
 
-/** About how many microseconds each thing takes. `npm run heap` compares these with the clock. */
+/** About how many microseconds each thing takes. */
 export const COST = {
   command: 2,
   /** A word of a command, a key that is looked up, or an element that is read. */

@@ -1,8 +1,8 @@
 import { beforeEach, describe, expect, it } from "vitest";
-import { INPUT } from "../../../src/model/memory.ts";
+import { INPUT, OUTPUT } from "../../../src/model/memory.ts";
 import { connect, connectMux } from "../../support/resp-socket.ts";
 import { resp } from "../../support/resp-stream.ts";
-import { addDevice, api, eventually, stopClock } from "../../support/worker.ts";
+import { addDevice, api, eventually, refusal, request, stopClock } from "../../support/worker.ts";
 
 const MEGABYTE = "v".repeat(1_000_000);
 const FULL = expect.stringMatching(/^-ERR .* too much unfinished input \(the limit is 24 MiB\)/);
@@ -69,6 +69,20 @@ describe("the input of all the devices in an isolate", () => {
     expect(await light.call("PING")).toBe("+PONG");
   });
 
+  it.each([
+    ["declared", 4, (text) => text],
+    ["chunked", 4, (text) => new Blob([text]).stream()],
+    ["small until it is parsed", 2, (text) => text],
+  ])("counts a request body that is %s", async (_, megabytes, bodyOf) => {
+    await heavyUsers();
+    const { path, get } = await addDevice();
+    const send = () => ({ body: bodyOf(JSON.stringify(Array(megabytes).fill(["SET", "k", MEGABYTE]))) });
+    const refused = await refusal("POST", `${path}/redis/pipeline`, send());
+    expect(refused).toMatchObject({ status: 429, code: "rate_limited", error: expect.stringContaining("24 MiB") });
+    expect(await get("/redis/dbsize")).toEqual({ result: 0 });
+    expect(await api("POST", `${path}/redis/set/k`, { body: MEGABYTE })).toEqual({ result: "OK" });
+  });
+
   it("has room again when a device is deleted", async () => {
     const [{ device }] = await heavyUsers();
     await api("DELETE", device.path);
@@ -93,6 +107,18 @@ describe("the input of all the devices in an isolate", () => {
     await device.evict();
     expect(await client.call("EXEC")).toHaveLength(7);
   });
+});
+
+it("counts long HTTP answers until they are read", async () => {
+  const { path, get } = await addDevice();
+  await api("POST", `${path}/redis/set/k`, { body: MEGABYTE });
+  const ask = () => request("POST", `${path}/redis`, { json: ["MGET", ...Array(12).fill("k")] });
+  const unread = [await ask(), await ask()];
+  expect(await (await ask()).json()).toMatchObject({ error: expect.stringContaining("too much unread output") });
+  expect((await get("/redis/get/k")).result).toHaveLength(MEGABYTE.length);
+  expect((await unread[0].json()).result).toHaveLength(12);
+  await unread[1].body.cancel();
+  await eventually(() => expect(OUTPUT.claimed(Date.now())).toBe(0));
 });
 
 it("ends a connection that sends far ahead of its replies", async () => {

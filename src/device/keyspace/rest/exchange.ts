@@ -1,5 +1,6 @@
 import type { Visit } from "../../../model/access.ts";
 import { KIB } from "../../../model/limits.ts";
+import { Claim, OUTPUT, OUTPUT_FULL } from "../../../model/memory.ts";
 import { MINUTE } from "../../../model/time.ts";
 import type { Bytes } from "../../../redis/bytes.ts";
 import type { Connection, Server } from "../../../redis/host.ts";
@@ -23,6 +24,7 @@ export class Exchange extends Session {
   private confirmed = 0;
   private sent = 0;
   private bytes = 0;
+  private claim: Claim | undefined;
   /** The reply to every command that will not run. */
   private halted: ErrorReply | undefined;
   private wake = (): void => {};
@@ -43,7 +45,7 @@ export class Exchange extends Session {
     try {
       this.commits.run(() => this.advance(commands));
     } catch (cause) {
-      this.connection.close();
+      this.letGo();
       throw cause;
     }
     return this.waiting || this.hasMoreOf(commands) ? this.carryOn(commands) : this.end(commands);
@@ -53,6 +55,10 @@ export class Exchange extends Session {
     this.bytes += replySize(reply);
     if (this.bytes > MAX_REPLY_BYTES) this.halted ??= error("ERR not run: the replies before it passed 16 MiB");
     if (isError(reply) && (this.strict || isStorageFailure(reply))) this.halted ??= reply;
+    if (this.bytes > LOOSE_BYTES) {
+      this.claim ??= new Claim(OUTPUT, Date.now);
+      if (!this.claim.growTo(this.bytes)) this.halted ??= error(`ERR not run: ${OUTPUT_FULL}`);
+    }
     const held = this.bytes > LOOSE_BYTES ? packed(reply) : reply;
     if (this.replies.push(held) === this.confirmed + 1) this.commits.onNext((failure) => this.confirm(failure));
   }
@@ -78,16 +84,21 @@ export class Exchange extends Session {
         if (this.hasMoreOf(commands)) this.commits.run(() => this.advance(commands));
       } while (this.waiting || this.hasMoreOf(commands));
     } finally {
-      this.connection.close();
+      this.letGo();
     }
     return this.end(commands);
   }
 
   private end(commands: Bytes[][]): Reply[] {
-    this.connection.close();
+    this.letGo();
     const { replies, halted = null } = this;
     while (replies.length < commands.length) replies.push(halted);
     return replies;
+  }
+
+  private letGo(): void {
+    this.connection.close();
+    this.claim?.release();
   }
 
   private advance(commands: Bytes[][]): void {

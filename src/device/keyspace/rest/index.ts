@@ -1,5 +1,6 @@
 import type { Visit } from "../../../model/access.ts";
 import { MIB } from "../../../model/limits.ts";
+import { SMALL } from "../../../model/memory.ts";
 import type { RestFormat, RestRequest } from "../../../model/upstash.ts";
 import { toBinary } from "../../../redis/bytes.ts";
 import type { Server } from "../../../redis/host.ts";
@@ -9,6 +10,7 @@ import { encodeReply } from "../../../redis/resp/encoder.ts";
 import type { Commits } from "../commits.ts";
 import { isStorageFailure } from "../session.ts";
 import { answerJson, answersJson } from "./answers.ts";
+import { streamOf, withRoomFor } from "./bulk.ts";
 import { batchOf } from "./commands.ts";
 import { Exchange } from "./exchange.ts";
 
@@ -19,7 +21,7 @@ export type RestAnswer = string | { status: number; body: string | Uint8Array | 
 const LARGEST_VALUE = MIB;
 
 function answer(status: number, body: string | Uint8Array): RestAnswer {
-  if (body.length > LARGEST_VALUE) return { status, body: new Response(body).body };
+  if (body.length > LARGEST_VALUE) return { status, body: streamOf(body) };
   return status === 200 && typeof body === "string" ? body : { status, body };
 }
 
@@ -35,6 +37,17 @@ function many(items: Items, format: RestFormat): RestAnswer {
 
 /** Runs a request of Upstash's REST protocol. Most reads are answered without a promise. */
 export function answerRest(
+  server: Server,
+  commits: Commits,
+  visit: Visit,
+  request: RestRequest,
+): RestAnswer | Promise<RestAnswer> {
+  const bodyBytes = request[3]?.length ?? 0;
+  if (bodyBytes <= SMALL) return run(server, commits, visit, request);
+  return withRoomFor(bodyBytes, () => run(server, commits, visit, request));
+}
+
+function run(
   server: Server,
   commits: Commits,
   visit: Visit,
