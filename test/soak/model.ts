@@ -11,6 +11,7 @@ export interface Step {
 export type Outcome = "stored" | "refused" | "unknown";
 
 const STRINGS = Array.from({ length: 60 }, (_, i) => `string${i}`);
+const VISITORS = Array.from({ length: 40 }, (_, i) => `visitor${i}`);
 /** Collections are trimmed at this length, which is many pages. */
 const LONGEST = 600;
 
@@ -33,7 +34,38 @@ const EFFECTS = {
   SREM: without,
   ZREM: without,
   XADD: (stream = [], [, most, id, ...fields]) => [...stream, [id, fields]].slice(-Number(most)),
+  SETBIT: (bitmap = "", [offset, bit]) => {
+    const bytes = Buffer.from(bitmap.padEnd((offset >> 3) + 1, "\0"), "latin1");
+    const mask = 128 >> (offset % 8);
+    bytes[offset >> 3] = bit === "1" ? bytes[offset >> 3] | mask : bytes[offset >> 3] & ~mask;
+    return bytes.toString("latin1");
+  },
+  // The soak adds the first few of one short list, which a HyperLogLog counts exactly.
+  PFADD: (count = 0, visitors) => Math.max(count, visitors.length),
+  GEOADD: (places, [longitude, latitude, name]) => ({ ...places, [name]: [longitude, latitude] }),
 };
+
+/** The same for a stream's consumer group: the last id that it was given, and the consumer of each pending one. */
+const GROUP_EFFECTS = {
+  XREADGROUP(group, ids, [, , consumer, , count]) {
+    const given = ids.filter((id) => Number.parseInt(id, 10) > Number.parseInt(group.last, 10)).slice(0, Number(count));
+    return { ...group, ...asRecord(given.flatMap((id) => [id, consumer])), last: given.at(-1) ?? group.last };
+  },
+  XACK: (group, _, [, , ...ids]) => without(group, ids),
+  XCLAIM(group, ids, [, , consumer, , id]) {
+    return id in group && ids.includes(id) ? { ...group, [id]: consumer } : without(group, [id]);
+  },
+};
+const NEW_GROUP = { last: "0-0" };
+/** Makes the group the first time, and gives the same facts as the model holds. */
+const READ_GROUP = `
+  redis.pcall('XGROUP', 'CREATE', KEYS[1], 'g', '0', 'MKSTREAM')
+  local facts = {'last', redis.call('XINFO', 'GROUPS', KEYS[1])[1][8]}
+  for _, pending in ipairs(redis.call('XPENDING', KEYS[1], 'g', '-', '+', 100000)) do
+    table.insert(facts, pending[1])
+    table.insert(facts, pending[2])
+  end
+  return facts`;
 
 function without(record = {}, names) {
   return Object.fromEntries(Object.entries(record).filter(([name]) => !names.includes(name)));
@@ -42,16 +74,21 @@ function without(record = {}, names) {
 const asRecord = (words) => Object.fromEntries(pairsOf(words));
 const asSet = (members) => EFFECTS.SADD({}, members);
 const asIs = (reply) => reply;
+const asPlaces = (found) =>
+  Object.fromEntries(found.map(([name, at]) => [name, at.map((it) => Number(it).toFixed(2))]));
 
 /** For each key, the command that reads all of it, and how its reply becomes the model's value. */
 const READS = {
-  ...Object.fromEntries([...STRINGS, "text", "in", "out"].map((key) => [key, [["GET"], asIs]])),
+  ...Object.fromEntries([...STRINGS, "text", "bits", "in", "out"].map((key) => [key, [["GET"], asIs]])),
   list: [["LRANGE", "0", "-1"], asIs],
   copy: [["LRANGE", "0", "-1"], asIs],
   hash: [["HGETALL"], asRecord],
   set: [["SMEMBERS"], asSet],
   scores: [["ZRANGE", "0", "-1", "WITHSCORES"], asRecord],
   stream: [["XRANGE", "-", "+"], asIs],
+  jobs: [["XRANGE", "-", "+"], asIs],
+  visitors: [["PFCOUNT"], (count) => count || undefined],
+  places: [["GEOSEARCH", "FROMLONLAT", "5", "5", "BYRADIUS", "2000", "km", "WITHCOORD"], asPlaces],
 };
 
 const isEmpty = (value) => value == null || (typeof value === "object" && Object.keys(value).length === 0);
@@ -59,7 +96,10 @@ const isEmpty = (value) => value == null || (typeof value === "object" && Object
 function applied(before, { commands }: Step) {
   const keys = { ...before };
   for (const [name, key, ...words] of commands) {
-    if (name === "MSET") Object.assign(keys, asRecord([key, ...words]));
+    if (name in GROUP_EFFECTS) {
+      const ids = (keys[name === "XREADGROUP" ? words.at(-2) : key] ?? []).map(([id]) => id);
+      keys.group = GROUP_EFFECTS[name](keys.group, ids, [key, ...words]);
+    } else if (name === "MSET") Object.assign(keys, asRecord([key, ...words]));
     else if (name === "COPY") keys[words[0]] = keys[key] ?? keys[words[0]];
     else keys[key] = EFFECTS[name](keys[key], words);
     for (const changed of [key, words[0]]) if (isEmpty(keys[changed])) delete keys[changed];
@@ -69,7 +109,7 @@ function applied(before, { commands }: Step) {
 
 /** What the keys of one writer must hold. Nobody else writes them, so there is one right answer. */
 export class Model {
-  private keys = {};
+  private keys = { group: NEW_GROUP };
   private unsure: Step[] = [];
   private serial = 0;
 
@@ -92,12 +132,14 @@ export class Model {
   }
 
   reads(): string[][] {
-    return Object.entries(READS).map(([key, [[name, ...words]]]) => [name, this.key(key), ...words]);
+    const reads = Object.entries(READS).map(([key, [[name, ...words]]]) => [name, this.key(key), ...words]);
+    return [...reads, ["EVAL", READ_GROUP, "1", this.key("jobs")]];
   }
 
   /** Throws unless the replies to `reads` show every answered step, no refused one, and others whole or not at all. */
   check(replies) {
     const read = Object.entries(READS).map(([key, [, parse]], i) => [this.key(key), parse(replies[i])]);
+    read.push(["group", asRecord(replies.at(-1))]);
     const found = Object.fromEntries(read.filter(([, value]) => !isEmpty(value)));
     const allowed = [this.keys];
     for (const step of this.unsure) allowed.push(...allowed.map((keys) => applied(keys, step)));
@@ -125,7 +167,11 @@ export class Model {
     const name = () => `n${random.int(1, LONGEST)}`.padEnd(40, "n");
     const some = (make) => random.some(1, 25, make);
     const string = () => key(random.pick(...STRINGS));
-    if (random.chance(0.01)) return ["DEL", key(random.pick("list", "hash", "set", "scores", "stream", "text"))];
+    const degrees = () => (random.int(1, 999) / 100).toFixed(2);
+    const consumer = () => random.pick("ann", "bob");
+    const pending = ["1-1", ...Object.keys(this.keys.group).filter((id) => id !== "last")];
+    const deletable = ["list", "hash", "set", "scores", "stream", "text", "bits", "places"];
+    if (random.chance(0.01)) return ["DEL", key(random.pick(...deletable))];
     return random.pick(
       () => ["SET", string(), this.value(random.pick(100, 100, 12_000)), ...random.maybe("EX", "100000")],
       () => ["MSET", ...STRINGS.flatMap((each) => [key(each), this.value()])],
@@ -139,6 +185,17 @@ export class Model {
       () => ["ZADD", key("scores"), ...some(() => [`${++this.serial}`, name()])],
       () => [...random.pick(["HDEL", key("hash")], ["SREM", key("set")], ["ZREM", key("scores")]), ...some(name)],
       () => ["XADD", key("stream"), "MAXLEN", "100", `${++this.serial}-0`, "reading", this.value(600)],
+      // Never a byte's highest bit, which JSON would not carry.
+      () => ["SETBIT", key("bits"), `${8 * random.int(1, 6000) + random.int(1, 7)}`, random.pick("1", "1", "0")],
+      () => random.pick(["PFADD", key("visitors"), ...VISITORS.slice(0, random.int(1, 40))], ["DEL", key("visitors")]),
+      () => ["GEOADD", key("places"), degrees(), degrees(), name()],
+      () => ["XADD", key("jobs"), "MAXLEN", "100", `${++this.serial}-0`, "job", this.value(300)],
+      () => ["XREADGROUP", "GROUP", "g", consumer(), "COUNT", `${random.int(1, 3)}`, "STREAMS", key("jobs"), ">"],
+      () =>
+        random.pick(
+          ["XACK", key("jobs"), "g", random.pick(...pending)],
+          ["XCLAIM", key("jobs"), "g", consumer(), "0", random.pick(...pending), "JUSTID"],
+        ),
     )();
   }
 }
