@@ -1,9 +1,8 @@
 import { expect, onTestFinished, vi } from "vitest";
-import { startWithFlags } from "./runtime.ts";
+import { inTurn, startWithFlags } from "./runtime.ts";
 import { openObjectFiles } from "./storage.ts";
 import { openWebSocket } from "./ways.ts";
 
-const AT_ONCE = 10;
 const WAIT = { timeout: 120_000, interval: 250 };
 
 /** Connects devices, lets them all hibernate in the middle of a transaction, and has each finish it. */
@@ -13,13 +12,8 @@ export async function crowdHibernates(count: number) {
   onTestFinished(() => {
     for (const { socket } of clients) socket.terminate();
   });
-  const inTurn = async (work) => {
-    for (let at = 0; at < count; at += AT_ONCE) {
-      await Promise.all(Array.from({ length: Math.min(AT_ONCE, count - at) }, (_, i) => work(at + i)));
-    }
-  };
 
-  await inTurn(async (i) => {
+  await inTurn(count, async (i) => {
     const { token } = await service.createDevice(`d${i}`, { period: 3600 });
     const client = await openWebSocket(service, token);
     clients.push(Object.assign(client, { id: `d${i}` }));
@@ -34,6 +28,6 @@ export async function crowdHibernates(count: number) {
   await vi.waitFor(() => expect(pongs).toBe(count), WAIT);
   expect(openObjectFiles(service), "the objects that a ping woke").toEqual([]);
 
-  await inTurn(async (i) => expect(await clients[i].call("EXEC")).toEqual([clients[i].id]));
+  await inTurn(count, async (i) => expect(await clients[i].call("EXEC")).toEqual([clients[i].id]));
   expect((await service.admin("GET", "/v1/status")).counts).toMatchObject({ total: count, online: count });
 }

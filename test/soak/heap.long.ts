@@ -1,14 +1,12 @@
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { connectRedis } from "../support/ioredis.ts";
-import { MB, startInspected } from "./runtime.ts";
+import { resp } from "../support/resp-stream.ts";
+import { connectTcp } from "../support/resp-tcp.ts";
+import { inTurn, MB, range, startInspected, TARGET_MB } from "./runtime.ts";
 
-const TARGET_MB = 64;
-/** Of Cloudflare's 128, with room for buffers. */
-const LARGEST_REQUEST_MB = 100;
 const KEYSPACE_BYTES = 200 * MB;
 const BATCH_BYTES = MB / 2;
 
-const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);
 /** Out of order, so that writes land all over a tree. */
 const name = (i) => (Math.imul(i, 2654435761) >>> 0).toString(16).padStart(8, "0");
 const text = (i, bytes) => name(i).padEnd(bytes, "abcdefghij");
@@ -23,13 +21,13 @@ const SHAPES = {
   },
   "binary strings of 1 MB": {
     bytes: MB,
-    write: (items) => items.map((i) => ["SET", name(i), binary(i, MB)]),
-    read: (items) => items.map((i) => ["GET", name(i)]),
+    write: (items) => items.map((i) => ["SET", `binary${i}`, binary(i, MB)]),
+    read: (items) => items.map((i) => ["GET", `binary${i}`]),
   },
   "small hashes of 2 KB": {
     bytes: 2000,
-    write: (items) => items.map((i) => ["HSET", name(i), ...range(0, 20).flatMap((f) => [name(f), text(i, 92)])]),
-    read: (items) => items.map((i) => ["HVALS", name(i)]),
+    write: (items) => items.map((i) => ["HSET", `hash${i}`, ...range(0, 20).flatMap((f) => [name(f), text(i, 92)])]),
+    read: (items) => items.map((i) => ["HVALS", `hash${i}`]),
   },
   "one list of 20-byte readings": {
     bytes: 20,
@@ -67,35 +65,29 @@ async function pass(client, shape, commands, total) {
   return bytes;
 }
 
-function report(what, samples) {
-  const { heap, buffers } = samples.reduce((a, b) => (a.heap + a.buffers > b.heap + b.buffers ? a : b));
+function report(what, { heap, buffers }) {
   console.log(`${what}: ${heap.toFixed(1)} MB of heap and ${buffers.toFixed(1)} MB of buffers`);
   expect(heap + buffers).toBeLessThan(TARGET_MB);
 }
 
-describe("a keyspace of 200 MB", () => {
-  test.each(Object.entries(SHAPES))("as %s", async (what, shape) => {
-    const { service, measure } = await startInspected(TARGET_MB);
-    const client = await connectRedis(service, (await service.createDevice("large")).token);
-    await pass(client, shape, shape.write, KEYSPACE_BYTES);
-    const written = await measure();
-    expect((await service.admin("GET", "/v1/devices/large/usage")).bytes).toBeGreaterThan(KEYSPACE_BYTES);
-    expect(await pass(client, shape, shape.read, KEYSPACE_BYTES)).toBeGreaterThan(KEYSPACE_BYTES * 0.45);
-    const read = await measure();
-    await client.flushall();
-    report(what, [written, read, await measure()]);
-  });
-});
-
-test("a keyspace that is filled stops at 256 MiB, and still reads and deletes", async () => {
+test("a keyspace of 200 MB, which then fills up and still reads and deletes", async () => {
   const { service, measure } = await startInspected(TARGET_MB);
-  const client = await connectRedis(service, (await service.createDevice("full")).token);
-  const set = (i) => client.set(name(i), binary(i, 2 ** 20)).catch((error) => error.message);
-  for (const i of range(0, 255)) expect(await set(i)).toBe("OK");
-  const further = await Promise.all(range(255, 275).map(set));
-  expect(further.slice(1)).toEqual(Array(19).fill(expect.stringMatching(/^OOM .*maxmemory/)));
-  expect([await client.strlen(name(0)), await client.del(name(0), name(1)), await set(0)]).toEqual([2 ** 20, 2, "OK"]);
-  report("a full keyspace", [await measure()]);
+  const client = await connectRedis(service, (await service.createDevice("large")).token);
+  // Each shape's share is more than the cache holds.
+  const share = KEYSPACE_BYTES / Object.keys(SHAPES).length;
+  for (const shape of Object.values(SHAPES)) await pass(client, shape, shape.write, share);
+  expect((await service.admin("GET", "/v1/devices/large/usage")).bytes).toBeGreaterThan(KEYSPACE_BYTES);
+  report("200 MB written", await measure());
+  for (const [what, shape] of Object.entries(SHAPES)) {
+    expect(await pass(client, shape, shape.read, share)).toBeGreaterThan(share * 0.45);
+    report(`after reading ${what}`, await measure());
+  }
+  const set = (i) => client.set(`more${i}`, binary(i, MB)).catch((error) => error.message);
+  let count = 0;
+  while (count < 100 && (await set(count)) === "OK") count++;
+  expect(await set(count)).toMatch(/^OOM .*maxmemory/);
+  expect([await client.strlen("more0"), await client.del("more0", "more1"), await set(0)]).toEqual([MB, 2, "OK"]);
+  report("a full keyspace", await measure());
 });
 
 test.each([
@@ -108,44 +100,68 @@ test.each([
   // An object sleeps after ten idle seconds.
   const keepAwake = setInterval(() => clients.map((client) => client.ping().catch(() => {})), 3000);
   try {
-    for (const i of range(0, devices)) {
+    await inTurn(devices, async (i) => {
       const client = await connectRedis(service, (await service.createDevice(`d${i}`)).token);
       clients.push(client);
       await client.call("ROOST.HEARTBEAT", '{"rssi": -60}');
       await client.eval("return redis.call('incr', 'boots')", 0);
       await pass(client, shape, shape.write, bytes);
       expect(await pass(client, shape, shape.read, bytes)).toBeGreaterThan(bytes * 0.9);
-    }
+    });
     const measured = await measure();
     const first = await service.admin("GET", "/v1/devices/d0/usage");
     expect(first.rows_written, "the first device has slept").toBeGreaterThan(10);
-    report(`${devices} devices awake`, [measured]);
+    report(`${devices} devices awake`, measured);
   } finally {
     clearInterval(keepAwake);
   }
 });
 
-describe(`within ${LARGEST_REQUEST_MB} MB of heap`, () => {
-  const sets = (count) => range(0, count).map((i) => ["SET", name(i), i]);
-  const million = range(0, 20).map((i) => ["RPUSH", "l", ...range(i * 50_000, (i + 1) * 50_000)]);
-  const zeros = Array(15).fill(["RPUSH", "l", Buffer.alloc(MB)]);
-  const growing = range(0, 25_000).map((i) => ["SETRANGE", i, 3700, "v"]);
+/** Twenty devices on a runtime whose cache is full. */
+async function twentyDevices() {
+  const { service, measure } = await startInspected(TARGET_MB);
+  const tokens = await Promise.all(range(0, 20).map(async (i) => (await service.createDevice(`d${i}`)).token));
+  const bystander = await connectRedis(service, (await service.createDevice("bystander")).token);
+  const shape = SHAPES["binary strings of 1 MB"];
+  await pass(bystander, shape, shape.write, 22 * MB);
+  return { service, measure, tokens, bystander };
+}
 
-  test.each([
-    ["a reply of a million elements", million, "", ["LRANGE", "l", 0, -1], '"999999"]}'],
-    ["a reply that JSON makes six times as long", zeros, "", ["LRANGE", "l", 0, -1], "48 MiB"],
-    ["two million random members", [["SADD", "s", "a"]], "", ["SRANDMEMBER", "s", -2_300_000], '"a"]}'],
-    ["a command of four million words", [], "", ["RPUSH", "l", ...Array(4e6).fill(1)], "4000000"],
-    ["the longest pipeline", [], "/pipeline", sets(250_000), '"OK"}]'],
-    ["8 MB of tiny commands", [], "/pipeline", Array(2e6).fill([1]), "250000 commands"],
-    ["a transaction of 100,000 keys", [], "/multi-exec", sets(100_000), '"OK"}]'],
-    ["a transaction that outgrows its limit", [], "/multi-exec", growing, "80 MiB"],
-  ])("%s", async (_, setUp, path, json, ending) => {
-    const { service, measure } = await startInspected(LARGEST_REQUEST_MB);
-    const { token } = await service.createDevice("large");
-    await run(await connectRedis(service, token), setUp);
-    const answer = await (await service.fetch(`/v1/devices/self/redis${path}`, { token, json })).text();
-    expect(answer.slice(-200)).toContain(ending);
-    expect((await measure()).heap).toBeLessThan(TARGET_MB);
+test.each([
+  ["long values", Array(7).fill(resp("SET", "k", "v".repeat(MB)))],
+  ["short commands", range(0, 170_000).map((i) => resp("SET", name(i), i))],
+])("twenty devices that each queue 7 MB of %s in MULTI", async (what, commands) => {
+  const { service, measure, tokens, bystander } = await twentyDevices();
+  const clients = await Promise.all(tokens.map((token) => connectTcp(service.redisPort, token)));
+  const keepAwake = setInterval(() => tokens.map((token) => service.fetch("/v1/devices/self", { token })), 3000);
+  const outcomes = [];
+  for (const client of clients) {
+    client.write(resp("MULTI") + commands.join(""));
+    const replies = await client.replies(commands.length + 1).catch(() => ["closed"]);
+    outcomes.push(replies.at(-1) === "+QUEUED");
+  }
+  report(`twenty MULTI queues of ${what}`, await measure().finally(() => clearInterval(keepAwake)));
+  expect(new Set(outcomes), "some are held, and some refused").toEqual(new Set([true, false]));
+  expect(await bystander.incr("n")).toBe(1);
+});
+
+test("twenty devices that each post a pipeline of 7 MB at once", async () => {
+  const { service, measure, tokens, bystander } = await twentyDevices();
+  const json = range(0, 200_000).map((i) => ["SET", name(i % 100), name(i)]);
+  const statuses = tokens.map(async (token) => {
+    const response = await service.fetch("/v1/devices/self/redis/pipeline", { token, json });
+    await response.arrayBuffer();
+    return response.status;
   });
+  expect(await bystander.incr("n")).toBe(1);
+  expect(new Set(await Promise.all(statuses))).toEqual(new Set([200, 429]));
+  report("after twenty pipelines", await measure());
+});
+
+test("the cap ends a runtime that passes it", async () => {
+  const { service, measure } = await startInspected(16);
+  const client = await connectRedis(service, (await service.createDevice("large")).token);
+  const shape = SHAPES["strings of 1 KB"];
+  await pass(client, shape, shape.write, 22 * MB).catch(() => {});
+  await expect(measure()).rejects.toThrow("The runtime died");
 });

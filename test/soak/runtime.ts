@@ -1,35 +1,42 @@
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { onTestFinished } from "vitest";
 import { WebSocket } from "ws";
+import { freePort } from "../support/free-port.ts";
 import { startService } from "../support/service.ts";
 
 export const MB = 1_000_000;
+export const TARGET_MB = 64;
 
-/** A `roost serve` that ends with the test, with the variables of `runtime-flags.ts`. */
-export async function startWithFlags(env = {}, data?: string) {
+export const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);
+
+/** Does the work for each number below `count`, ten at a time. */
+export async function inTurn(count: number, work: (i: number) => Promise<unknown>) {
+  for (let at = 0; at < count; at += 10) await Promise.all(range(at, Math.min(at + 10, count)).map(work));
+}
+
+/** A `roost serve` with the variables of `runtime-flags.ts`. */
+function start(env, data?: string) {
   const preload = `--import=${new URL("runtime-flags.ts", import.meta.url)}`;
-  const service = await startService({ data, env: { ...env, NODE_OPTIONS: preload } });
+  return startService({ data, env: { ...env, NODE_OPTIONS: preload } });
+}
+
+/** Its runtime dies if the live JavaScript heap ever passes the cap, also in the middle of a command. */
+export function startCapped(capMb: number, env = {}) {
+  return start({ ...env, RUNTIME_HEAP_MB: `${Math.floor((capMb * MB) / 2 ** 20)}` });
+}
+
+/** One that ends with the test. */
+export async function startWithFlags(env = {}, data?: string) {
+  const service = await start(env, data);
   onTestFinished(() => service.stop());
   return service;
 }
 
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
-
-/**
- * A service whose runtime dies if its live JavaScript heap ever passes `capMb`, which also covers the middle of a
- * command, where no inspector can look. `measure` gives the heap and the ArrayBuffers in MB, without garbage.
- */
+/** A capped service that ends with the test. `measure` gives the heap and the ArrayBuffers in MB, without garbage. */
 export async function startInspected(capMb: number) {
   const port = await freePort();
-  const heapMib = Math.floor((capMb * MB) / 2 ** 20);
-  const service = await startWithFlags({ RUNTIME_INSPECTOR_PORT: `${port}`, RUNTIME_HEAP_MB: `${heapMib}` });
+  const service = await startCapped(capMb, { RUNTIME_INSPECTOR_PORT: `${port}` });
+  onTestFinished(() => service.stop());
   const socket = new WebSocket(`ws://127.0.0.1:${port}/roost`);
   await once(socket, "open");
   onTestFinished(() => socket.terminate());
