@@ -8,7 +8,7 @@ const bytes = (minLength, maxLength) =>
 const anyWidth = fc.constantFrom([0, 0], [3, 3], [0, 4], [60, 70]).map(([least, most]) => bytes(least, most));
 const leaves = fc.tuple(anyWidth, anyWidth).chain((pair) => fc.array(fc.tuple(...pair), { maxLength: 50 }));
 
-test("columns give back their items and compare their keys, whether the widths vary or not", () => {
+test("columns give back their items and compare their keys, whether the widths vary or not", async () => {
   const agrees = fc.property(leaves, bytes(0, 4), (items, other) => {
     const keys = items.map(([key]) => key);
     const values = items.map(([, value]) => value);
@@ -18,7 +18,7 @@ test("columns give back their items and compare their keys, whether the widths v
     const order = (key) => (key < other ? -1 : Number(key > other));
     expect(keys.map((_, i) => Math.sign(columns.compare(i, other)))).toEqual(keys.map(order));
   });
-  fc.assert(agrees, { seed: 1, numRuns: 300 });
+  await fc.assert(agrees, { seed: 1, numRuns: 300 });
 });
 
 test("the stored form never changes", () => {
