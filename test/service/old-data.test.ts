@@ -15,6 +15,8 @@ async function expectEverything(service, version) {
 
   const status = await (await service.fetch("/v1/status", { token: fleetToken })).json();
   expect(status).toMatchObject({ devices: [{ id: "porch", name: "Porch light", tags: ["garden"] }] });
+  const found = await service.admin("GET", "/v1/status?q=LIGHT&tag=garden");
+  expect(found.devices).toMatchObject([{ id: "porch" }]);
   expect(await ask("/history?metric=rssi")).toMatchObject({ points: [{ value: -54 }] });
   expect((await ask("/events")).events.at(-1)).toMatchObject({ type: "online" });
   expect((await ask("/logs?ring=errors")).entries[0]).toMatchObject({ message: "The bulb is out" });
@@ -32,6 +34,8 @@ async function expectEverything(service, version) {
   });
   for (const [command, reply] of reads) expect(await ask("/redis", command), command.join(" ")).toEqual(reply);
   expect(await ask("/redis", ["LPUSH", "readings", "new"])).toEqual({ result: 2001 });
+  expect(await ask("/redis", ["ZADD", "ranking", "999.5", "new"])).toEqual({ result: 1 });
+  expect(await ask("/redis", ["ZRANGE", "ranking", "999", "1001"])).toEqual({ result: ["m999", "new", "m1000"] });
 }
 
 test.each(readdirSync(FOLDERS))("opens a data folder that version %s wrote", async (version) => {

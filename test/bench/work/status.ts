@@ -46,6 +46,8 @@ export const status: Benchmark = {
     const queries = {
       "the first page": () => "",
       "the last, by state": (size: number) => `&state=offline&cursor=${idOf(size - SIZES[0])}`,
+      "a tag": () => "&tag=barn",
+      "a tag and a state": () => "&tag=barn&state=offline",
       "a search for one name": (size: number) => `&q=${idOf(size - 1)}`,
     };
     const times = SIZES.map((size) => `µs, ${whole(size)}`);
