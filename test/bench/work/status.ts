@@ -16,15 +16,18 @@ async function startFleet(run: Run, size: number) {
   const { token } = await ask(server, "/v1/devices", { id: "model" });
   await ask(server, "/v1/devices/self/heartbeat", { rssi: -61, free_heap: 181_000, version: "1.4.0" }, token);
   const model = await ask(server, "/v1/devices/model");
-  const device = (i: number) => {
-    const [state, tags] = [i % 10 === 0 ? "offline" : "online", i % 5 === 0 ? ["barn"] : []];
+  const device = (i: number, sharedState?: string) => {
+    const [state, tags] = [sharedState ?? (i % 10 === 0 ? "offline" : "online"), i % 5 === 0 ? ["barn"] : []];
     return { ...model, id: idOf(i), name: idOf(i), state, tags, as_of: new Date().toISOString() };
   };
-  const reportAll = async () => {
+  /** Gives the reports a second. */
+  const reportAll = async (sharedState?: string) => {
+    const started = performance.now();
     for (let from = 0; from < size; from += TOGETHER) {
-      const devices = Array.from({ length: TOGETHER }, (_, i) => device(from + i));
+      const devices = Array.from({ length: TOGETHER }, (_, i) => device(from + i, sharedState));
       await ask(server, "/stage/reports", devices);
     }
+    return (size * 1000) / (performance.now() - started);
   };
   await reportAll();
   return { ...server, size, reportAll };
@@ -62,10 +65,9 @@ export const status: Benchmark = {
     }
 
     const [, fleet] = fleets;
-    const started = performance.now();
-    await fleet.reportAll();
-    const reports = rounded((fleet.size * 1000) / (performance.now() - started));
+    const [routine, changes] = [rounded(await fleet.reportAll()), rounded(await fleet.reportAll("late"))];
     const bytes = whole((await ask(fleet, "/v1/usage")).bytes / fleet.size);
-    console.log(`\nThe Fleet object took ${reports} routine reports a second, and stores ${bytes} bytes a device.`);
+    console.log(`\nThe Fleet object took ${routine} routine reports a second, or ${changes} changes of state.`);
+    console.log(`It stores ${bytes} bytes a device.`);
   },
 };
