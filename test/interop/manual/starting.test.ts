@@ -1,10 +1,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { ROOT } from "../../../scripts/build/refresh.ts";
 import { startCloudflareApi } from "../../support/cloudflare-api.ts";
 import { freshClone } from "../../support/fresh-clone.ts";
 import { describePage, filledIn } from "../../support/manual/page.ts";
 import { Shell, serviceForTest } from "../../support/manual/shell.ts";
+import { temporaryFolder } from "../../support/temporary-folder.ts";
 
 const FREE_PORTS = "--port 0 --redis-port 0";
 
@@ -22,8 +24,9 @@ describePage("README.md", (page) => {
 
 describePage("docs/dashboard.md", (page) => {
   test("the demo starts, and the command that it names prints a token that sees its six devices", async () => {
-    const shell = new Shell({ cwd: freshClone() });
-    const server = await shell.start(filledIn(page.example("sh", "--demo"), { "--demo": `--demo ${FREE_PORTS}` }));
+    const shell = new Shell({ cwd: ROOT });
+    const flags = `--demo ${FREE_PORTS} --data ${temporaryFolder()}`;
+    const server = await shell.start(filledIn(page.example("sh", "--demo"), { "--demo": flags }));
     const [, url, command] = await server.printed(/Address +(\S+).*Admin token +run: ([^\n]+)\n/s);
     const status = await shell.run(`curl -H "Authorization: Bearer $(${command})" ${url}/v1/status?tag=simulated`);
     expect(JSON.parse(status).devices).toHaveLength(6);
