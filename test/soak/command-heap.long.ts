@@ -144,6 +144,11 @@ describe("over HTTP", () => {
     ["8 MB of tiny commands", "/pipeline", Array(2e6).fill([1]), "250000 commands"],
   ])("%s", (_, path, json, outcome) => survives(() => overHttp(json, path), outcome));
 
+  test("the longest reply that JSON makes longer", () =>
+    survives(() => overHttp(["LRANGE", "zeros", 0, 3], "", {}), 24 * MB));
+
+  test("the longest reply in base64", () => survives(() => overHttp(["LRANGE", "noise", 0, -1]), 20 * MB));
+
   test("a reply that JSON makes six times as long", () =>
     survives(() => overHttp(["LRANGE", "zeros", 0, -1], "", {}), "as JSON"));
 });

@@ -5,6 +5,7 @@ import { MAX_REPLY_BYTES } from "../limits.ts";
 import { collect } from "../long-reply.ts";
 import { error, NULL_ARRAY, OK, type Reply } from "../reply.ts";
 import { replySize } from "../resp/encoder.ts";
+import { needRoom } from "../room.ts";
 import { checkGrant, checkRules } from "../server/admission.ts";
 import type { Call } from "../server/call.ts";
 import type { Client } from "../server/client.ts";
@@ -61,7 +62,8 @@ function exec(call: Call): Reply {
   if (isSpoiled) return NULL_ARRAY;
   const tooLarge = error(replyTooLarge().message);
   // Every command runs, but a reply that no longer fits gives way to an error, for which room is kept.
-  let room = MAX_REPLY_BYTES - Math.min(queue.length * replySize(tooLarge), MAX_REPLY_BYTES / 4);
+  const room = MAX_REPLY_BYTES - Math.min(queue.length * replySize(tooLarge), MAX_REPLY_BYTES / 4);
+  let used = 0;
   const stopwatch = new Stopwatch().start(call.now);
   call.isNested = true;
   call.inTransaction = true;
@@ -73,8 +75,9 @@ function exec(call: Call): Reply {
       const reply = runQueued(call, args);
       const size = replySize(reply);
       spend(COST.command + COST.element * args.length + COST.copiedByte * size);
-      if (size > room && size > replySize(tooLarge)) return tooLarge;
-      room -= size;
+      if (used + size > room && size > replySize(tooLarge)) return tooLarge;
+      used += size;
+      needRoom(used);
       return reply;
     });
   } finally {

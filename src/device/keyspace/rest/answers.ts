@@ -3,9 +3,10 @@ import { MIB } from "../../../model/limits.ts";
 import { type Bytes, toText } from "../../../redis/bytes.ts";
 import { isList } from "../../../redis/long-reply.ts";
 import { type Items, isError, joinItems, type Reply } from "../../../redis/reply.ts";
+import { needRoom } from "../../../redis/room.ts";
 
-/** Escapes can make JSON six times the size of the bytes that it holds. */
-const LARGEST_JSON = 48 * MIB;
+/** Escapes can make JSON six times the size of the bytes that it holds. The largest reply fits in this as base64. */
+const LARGEST_JSON = 24 * MIB;
 
 /** Writes replies as RESP2 shapes them. By hand, because JSON.stringify cannot keep every digit of a 64-bit integer. */
 class JsonWriter {
@@ -32,8 +33,10 @@ class JsonWriter {
   private string(bytes: Bytes): string {
     const json = this.base64 ? `"${btoa(bytes)}"` : JSON.stringify(toText(bytes));
     this.length += json.length;
+    // Sending the text copies it once.
+    needRoom(2 * this.length);
     if (this.length <= LARGEST_JSON) return json;
-    throw tooLarge("ERR the commands ran, but their replies pass 48 MiB as JSON; ask for Upstash-Encoding: base64");
+    throw tooLarge("ERR the commands ran, but their replies pass 24 MiB as JSON; ask for Upstash-Encoding: base64");
   }
 }
 
