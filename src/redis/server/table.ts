@@ -1,4 +1,5 @@
 import type { Bytes } from "../bytes.ts";
+import { untilZero } from "../c-conversions.ts";
 import type { Args, Command } from "../command.ts";
 import { CommandError, wrongArity } from "../errors.ts";
 import { type FoundKey, keysBySpecs } from "../key-specs.ts";
@@ -68,7 +69,7 @@ export class Definition {
 
 /** How much of a client's words an error message repeats. */
 const QUOTED_BYTES = 128;
-const untilNul = (word: Bytes, length: number): Bytes => word.slice(0, length).split("\0", 1)[0] ?? "";
+const quoted = (word: Bytes, length: number): Bytes => untilZero(word.slice(0, length));
 
 export class CommandTable {
   /** The commands and containers that it adds to its base, without subcommands. */
@@ -123,15 +124,13 @@ export class CommandTable {
   /** Why `find` found nothing. */
   unknown([name = "", ...rest]: readonly Bytes[]): CommandError {
     if (this.exactly(name.toLowerCase())) {
-      const subcommand = untilNul(rest[0] ?? "", QUOTED_BYTES);
+      const subcommand = quoted(rest[0] ?? "", QUOTED_BYTES);
       return new CommandError(`ERR unknown subcommand '${subcommand}'. Try ${name.toUpperCase()} HELP.`);
     }
     let words = "";
     for (const word of rest)
-      if (words.length < QUOTED_BYTES) words += `'${untilNul(word, QUOTED_BYTES - words.length)}' `;
-    return new CommandError(
-      `ERR unknown command '${untilNul(name, QUOTED_BYTES)}', with args beginning with: ${words}`,
-    );
+      if (words.length < QUOTED_BYTES) words += `'${quoted(word, QUOTED_BYTES - words.length)}' `;
+    return new CommandError(`ERR unknown command '${quoted(name, QUOTED_BYTES)}', with args beginning with: ${words}`);
   }
 
   private spelled(name: Bytes): Definition | undefined {
@@ -190,7 +189,7 @@ function helpLines({ name, subcommands }: Definition): string[] {
 
 /** For a subcommand whose arity is right but whose words are not. */
 export function subcommandSyntaxError([name, subcommand]: Args): CommandError {
-  const word = untilNul(subcommand, QUOTED_BYTES);
+  const word = quoted(subcommand, QUOTED_BYTES);
   return new CommandError(
     `ERR unknown subcommand or wrong number of arguments for '${word}'. Try ${name.toUpperCase()} HELP.`,
   );

@@ -1,6 +1,7 @@
 import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, test } from "vitest";
+import { approachText } from "../../../src/model/access.ts";
 import { SectionWriter } from "../../../src/model/backup-file.ts";
 import { handleOf } from "../../../src/model/tokens.ts";
 import { failWrites } from "../../support/faults.ts";
@@ -209,8 +210,8 @@ describe("a restore whose Worker is stopped once the tables are exchanged", () =
     const file = await backUp(device);
     await api("DELETE", `/v1/rollouts/${id}`);
     await api("PATCH", device.path, { json: { name: "After" } });
-    const approach = { credential: { kind: "admin" }, right: "admin", origin: { address: null } };
-    const taken = await device.stub().call(approach, "backup.take", [new Response(file).body, { part: 0 }, false]);
+    const approach = approachText({ credential: { kind: "admin" }, right: "admin", origin: { address: null } });
+    const taken = await device.stub().call(approach, "backup.take", new Response(file).body, { part: 0 }, false);
     expect(taken.value.done).toBe(true);
     return { clock, device, listed: async () => (await api("GET", `/v1/status?q=${device.id}`)).devices[0].name };
   }

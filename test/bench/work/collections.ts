@@ -34,7 +34,8 @@ const KINDS: Kind[] = [
   {
     fill: (members) => ["RPUSH", "key", ...members],
     length: "LLEN",
-    commands: [`LPUSH key ${MEMBER}`, "RPOP key", "LRANGE key 0 9", "LRANGE key -10 -1"],
+    // The reads come first, since the servers' long warm-up would change the lengths too much.
+    commands: ["LRANGE key 0 9", "LRANGE key -10 -1", `LPUSH key ${MEMBER}`, "RPOP key"],
   },
   {
     fill: (members) => ["HSET", "key", ...members.flatMap((name) => [name, 420])],
