@@ -7,6 +7,8 @@ export type Answer = Buffer | null | undefined;
 
 /** A trunk that has carried nothing for this long is closed, and one that would not open is tried again. */
 const IDLE_MS = 5000;
+/** While Roost works on one message, the next gathers records. On a distant Roost it leaves after this long. */
+const LONGEST_GATHERING_MS = 3;
 
 /** Carries the commands that a token's clients send at about the same time in one message, and their replies too. */
 export class Trunk {
@@ -14,7 +16,10 @@ export class Trunk {
   private isDialled = false;
   private firstAsker: object | undefined;
   private used = false;
-  private records = "";
+  private records: string[] = [];
+  /** Records that were sent and are not answered yet. */
+  private underWay = 0;
+  private gathering: NodeJS.Timeout | undefined;
   private readonly waiting = new Map<string, (answer: Answer) => void>();
   private readonly idleCheck = setInterval(() => this.closeIfIdle(), IDLE_MS).unref();
   private readonly dial: () => Promise<WebSocket>;
@@ -43,8 +48,10 @@ export class Trunk {
 
   /** One at a time for each ticket. */
   send(ticket: string, bytes: Buffer, onAnswer: (answer: Answer) => void): void {
-    if (this.records === "") setImmediate(() => this.flush());
-    this.records += encodeRecord(ticket, bytes.toString("latin1"));
+    if (this.records.push(encodeRecord(ticket, bytes.toString("latin1"))) === 1) {
+      if (this.underWay === 0) setImmediate(() => this.flush());
+      else this.gathering = setTimeout(() => this.flush(), LONGEST_GATHERING_MS);
+    }
     this.waiting.set(ticket, onAnswer);
     this.used = true;
   }
@@ -68,13 +75,18 @@ export class Trunk {
   }
 
   private flush(): void {
-    this.socket?.send(Buffer.from(this.records, "latin1"));
-    this.records = "";
+    clearTimeout(this.gathering);
+    if (this.records.length === 0) return;
+    this.socket?.send(Buffer.from(this.records.join(""), "latin1"));
+    this.underWay += this.records.length;
+    this.records = [];
   }
 
   private receive(message: Buffer): void {
     const records = decodeRecords(message.toString("latin1"));
     if (!records) this.socket?.terminate();
+    this.underWay -= records?.length ?? 0;
+    if (this.underWay === 0) this.flush();
     for (const [ticket, bytes] of records ?? []) {
       const onAnswer = this.waiting.get(ticket);
       this.waiting.delete(ticket);
