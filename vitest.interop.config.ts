@@ -1,5 +1,5 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  test: { include: ["test/interop/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 180_000, maxWorkers: 2 },
+  test: { include: ["test/interop/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 180_000, maxWorkers: 3 },
 });

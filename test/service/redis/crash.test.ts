@@ -59,3 +59,24 @@ it("keeps every answered write through kill -9, and tears no transaction", async
     expect(await reader.call("GET", "once")).toBe(String(answered.once));
   }
 });
+
+it("keeps every write that a trunk has answered, and repeats none", async () => {
+  const service = await startService();
+  onTestFinished(() => service.stop());
+  const { token } = await service.createDevice("meter");
+  const keys = ["a", "b", "c", "d", "e", "f"];
+  const answered = keys.map(() => 0);
+  const count = async (key, i) => {
+    const client = await connectTcp(service.redisPort, token);
+    for (;;) answered[i] = await client.call("INCR", key);
+  };
+  const stopped = Promise.allSettled(keys.map(count));
+  await vi.waitFor(() => expect(Math.min(...answered)).toBeGreaterThan(300), { timeout: 60_000 });
+  const commands = answered.reduce((sum, n) => sum + n);
+  expect((await service.admin("GET", "/v1/devices/meter/usage")).requests).toBeLessThan(commands);
+  await service.crashRuntime();
+  await stopped;
+
+  const stored = await (await connectTcp(service.redisPort, token)).call("MGET", ...keys);
+  for (const [i, value] of stored.entries()) expect([0, 1]).toContain(value - answered[i]);
+});
