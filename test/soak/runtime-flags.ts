@@ -7,7 +7,7 @@ const { RUNTIME_INSPECTOR_PORT, RUNTIME_HEAP_MB } = process.env;
 const { spawn } = childProcess;
 
 childProcess.spawn = (command, args, options) => {
-  if (args[0] !== "serve") return spawn(command, args, options);
+  if (!args.includes("serve")) return spawn(command, args, options);
   const config = args.at(-1);
   if (RUNTIME_HEAP_MB) {
     const flags = `v8Flags = ["--max-old-space-size=${RUNTIME_HEAP_MB}", "--max-semi-space-size=2"],`;

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { Readable } from "node:stream";
+import { Readable, Writable } from "node:stream";
 import { z } from "zod";
 import { builtWorker } from "../built-worker.ts";
 import type { DataFolder } from "../data-folder.ts";
@@ -48,18 +48,12 @@ export async function startWorkerd({ folder, host, port, trustProxy, ...options 
     "--control-fd=3",
   ];
   const binary: string = createRequire(import.meta.url)("workerd").default;
-  const child = spawn(binary, ["serve", ...flags, configPath], {
-    // Cloudflare's clock is in UTC.
-    env: { ...process.env, ...variables, TZ: "UTC" },
-    stdio: ["ignore", "inherit", "inherit", "pipe"],
-    // Out of reach of the terminal's Ctrl-C, which would look like a crash.
-    detached: process.platform !== "win32",
-  });
+  // Cloudflare's clock is in UTC.
+  const child = spawnTied(binary, ["serve", ...flags, configPath], { ...process.env, ...variables, TZ: "UTC" });
   const exited = new Promise<string>((resolve) => {
     child.once("error", (error) => resolve(error.message));
     child.once("exit", (code, signal) => resolve(signal ?? `exit code ${code}`));
   });
-  endWithThisProcess(child);
 
   const boundPort = await reportedPort(child);
   if (boundPort === undefined || child.pid === undefined) {
@@ -84,16 +78,26 @@ async function reportedPort(child: ChildProcess): Promise<number | undefined> {
   return undefined;
 }
 
+/** Leaves a watcher on descriptor 4, and then becomes the program. An end of file without a line means "kill it". */
+const TIE = '(read line <&4 || kill -9 $$) >/dev/null 2>&1 3>&- & exec "$@" 4<&-';
+
 /**
- * No handler runs on kill -9, so a shell waits on a pipe from this process and kills the child when it closes.
- * Windows ends children with their parent by itself.
+ * Starts a program that ends with this process, with a pipe as its descriptor 3. No handler runs on kill -9, so a shell
+ * watches from before the program starts. Windows ends children with their parent by itself.
  */
-function endWithThisProcess(child: ChildProcess): void {
-  if (process.platform === "win32" || child.pid === undefined) return;
-  const watcher = spawn("/bin/sh", ["-c", `read line; kill -9 ${child.pid}`], {
-    stdio: ["pipe", "ignore", "ignore"],
+function spawnTied(program: string, args: string[], env: NodeJS.ProcessEnv): ChildProcess {
+  const stdio = ["ignore", "inherit", "inherit", "pipe"] as const;
+  if (process.platform === "win32") return spawn(program, args, { env, stdio: [...stdio] });
+  // Detached, it is out of reach of the terminal's Ctrl-C, which would look like a crash.
+  const child = spawn("/bin/sh", ["-c", TIE, "sh", program, ...args], {
+    env,
+    stdio: [...stdio, "pipe"],
     detached: true,
   });
-  watcher.once("error", (error) => console.error(`The runtime may outlive a killed server: ${error.message}`));
-  child.once("exit", () => watcher.kill("SIGKILL"));
+  const watcher = child.stdio[4];
+  if (watcher instanceof Writable) {
+    watcher.on("error", () => {});
+    child.once("exit", () => watcher.end("\n"));
+  }
+  return child;
 }

@@ -9,6 +9,8 @@ import type { Link } from "./link.ts";
 export const MOST_TRUNKS = 16;
 /** A record for each connection that a device may have, and then some. */
 const MOST_RECORDS = 512;
+/** The sender has gathered these already, so waiting for more before the commit would only cost a timer. */
+const FULL_BATCH = 3;
 const MOST_UNSENT = 4 * MIB;
 const MALFORMED = `a message must be binary, and hold up to ${MOST_RECORDS} whole records`;
 
@@ -79,6 +81,7 @@ export class Trunks {
         link.touch();
         link.feed(0, bytes);
       }
+      if (records.length >= FULL_BATCH) this.commits.hurry();
     });
     return reached;
   }
