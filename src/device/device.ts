@@ -1,6 +1,14 @@
 import { DurableObject } from "cloudflare:workers";
 import type { Env } from "../env.ts";
-import { APPROACH_HEADER, type Approach, forbidden, holds, type Visit, WHO_HOLDS } from "../model/access.ts";
+import {
+  APPROACH_HEADER,
+  type Approach,
+  approachIn,
+  forbidden,
+  holds,
+  type Visit,
+  WHO_HOLDS,
+} from "../model/access.ts";
 import type { CreatedDevice, NewDevice, Usage } from "../model/device.ts";
 import { asRoostError, RoostError, unknownDevice, unknownToken } from "../model/errors.ts";
 import { type Outcome, outcomeOf, perform } from "../model/operations.ts";
@@ -53,7 +61,7 @@ export class Device extends DurableObject<Env> {
   call(approachText: string, name: string, ...args: unknown[]): Outcome | Promise<Outcome> {
     return outcomeOf(() =>
       this.handle((parts) => {
-        const approach: Approach = JSON.parse(approachText);
+        const approach = approachIn(approachText);
         if (!parts && name !== "device.create") throw this.absent(approach);
         const visit = this.admit(approach, parts);
         return perform(parts && !(name in this.life) ? parts.operations : this.life, name, [visit, ...args]);
@@ -63,7 +71,7 @@ export class Device extends DurableObject<Env> {
 
   override async fetch(request: Request): Promise<Response> {
     try {
-      const approach: Approach = JSON.parse(decodeURIComponent(request.headers.get(APPROACH_HEADER) ?? ""));
+      const approach = approachIn(decodeURIComponent(request.headers.get(APPROACH_HEADER) ?? ""));
       return await this.handle((parts) => {
         if (!parts) throw this.absent(approach);
         return parts.keyspace.accept(request, this.admit(approach, parts));

@@ -49,6 +49,14 @@ export interface Approach {
 /** RPC spends several times as long on a few small objects as on their JSON. */
 export const approachText = (approach: Approach): string => JSON.stringify(approach);
 
+let lastRead: { text: string; approach: Approach } | undefined;
+
+/** A busy caller sends the same text each time. The result is shared, so it must not be changed. */
+export function approachIn(text: string): Approach {
+  if (lastRead?.text !== text) lastRead = { text, approach: JSON.parse(text) };
+  return lastRead.approach;
+}
+
 /** A caller whom a Device object has let in. */
 export interface Visit {
   role: Role;

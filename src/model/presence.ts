@@ -29,7 +29,7 @@ export function deadlines(signs: Signs, schedule: Schedule): { late: number; off
   const expected = expectedAt(signs, schedule);
   if (expected === null || schedule.paused) return null;
   // A sketch that waits one period and then connects arrives seconds after it. Without leeway it would go late and
-  // come back every time, at eight times the rows.
+  // come back every time, at nine times the rows.
   const leeway = Math.min(10 * SECOND, (Math.min(schedule.period, schedule.grace) * SECOND) / 20);
   return { late: expected + leeway, offline: expected + schedule.grace * SECOND };
 }

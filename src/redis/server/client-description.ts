@@ -5,7 +5,8 @@ import type { Client } from "./client.ts";
 export const LOCAL_ADDRESS = "0.0.0.0:0";
 
 /** The platform does not tell a client's port. One made from its id lets CLIENT KILL tell the clients of a host apart. */
-export const withPort = (address: string, id: number): string => address.replace(/:0$/, `:${((id - 1) % 65535) + 1}`);
+export const withPort = (address: string, id: number): string =>
+  address.endsWith(":0") ? address.slice(0, -1) + (((id - 1) % 65535) + 1) : address;
 
 /** A line of CLIENT LIST. The fields for buffers that do not exist here are 0, since clients expect to find them. */
 export function describeClient(client: Client): Bytes {

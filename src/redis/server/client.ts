@@ -149,7 +149,7 @@ export class Client implements Connection {
   receive(chunk: Bytes): void {
     if (this.isClosed) return;
     this.reader.feed(chunk);
-    this.proceed();
+    this.engine.drain(this);
     if (this.waiting && this.reader.buffered > MAX_COMMAND_BYTES) {
       this.reply(error("ERR the input waiting behind a blocked command exceeds the limit of 8 MiB"));
       this.end();
@@ -162,7 +162,7 @@ export class Client implements Connection {
       this.receive(encodeCommand(args));
     } else {
       this.held = args;
-      this.proceed();
+      this.engine.drain(this);
     }
   }
 
@@ -172,7 +172,7 @@ export class Client implements Connection {
 
   resume(): void {
     this.isPaused = false;
-    this.proceed();
+    this.engine.drain(this);
   }
 
   /** Runs commands until the input ends or something stops them. */
@@ -251,10 +251,5 @@ export class Client implements Connection {
       this.close();
       this.sink.close();
     }
-  }
-
-  private proceed(): void {
-    this.engine.runnable.add(this);
-    this.engine.drain();
   }
 }

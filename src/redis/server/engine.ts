@@ -197,11 +197,16 @@ export class Engine implements Server {
     return onlyReads ? new CommandError(`ERR ${TOO_MUCH_WORK}`) : new StorageError(TOO_MUCH_WORK, "nothing was stored");
   }
 
-  /** Runs the input of every client that can go on, one client after the other. */
-  drain(): void {
-    if (this.isDraining || this.current) return;
+  /** Runs the input of every client that can go on, `ready` among them, one client after the other. */
+  drain(ready?: Client): void {
+    const mustWait = this.isDraining || this.current !== null;
+    // A lone client skips the set, which is rebuilt each time it empties.
+    const first = mustWait || this.runnable.size > 0 ? undefined : ready;
+    if (ready && !first) this.runnable.add(ready);
+    if (mustWait) return;
     this.isDraining = true;
     try {
+      first?.run();
       for (const client of this.runnable) {
         this.runnable.delete(client);
         client.run();

@@ -91,11 +91,11 @@ export class Journal {
     row = `${row.length}:${row}`;
     this.words = [];
     this.storedBytes += row.length;
-    const openBytes = this.open.reduce((sum, { length }) => sum + length, row.length);
-    if (this.open.length >= MOST_OPEN_ROWS || (this.open.length > 0 && openBytes >= SEALED_BYTES)) {
-      this.nextRow -= this.open.length;
+    const merged = this.open.splice(this.mergeFrom(row.length));
+    if (merged.length > 0) {
+      this.nextRow -= merged.length;
       this.tables.deleteJournalFrom(this.nextRow);
-      row = this.open.splice(0).join("") + row;
+      row = merged.join("") + row;
     }
     this.tables.writeJournal(this.nextRow++, row);
     if (row.length < SEALED_BYTES) this.open.push(row);
@@ -107,6 +107,16 @@ export class Journal {
     this.tables.deleteJournalFrom(0);
     journalsInUse = journalsInUse.filter((journal) => (journal.deref() ?? this) !== this);
     Object.assign(this, { foldAt: null, earliestExpiry: Infinity, heldBytes: 0, storedBytes: 0, nextRow: 0, open: [] });
+  }
+
+  /** Which open rows go into a new one. A row larger than all after it stays, or it would be rewritten each time. */
+  private mergeFrom(newBytes: number): number {
+    const sizes = this.open.map(({ length }) => length);
+    if (sizes.reduce((sum, size) => sum + size, newBytes) >= SEALED_BYTES) return 0;
+    if (sizes.length < MOST_OPEN_ROWS) return sizes.length;
+    let bytes = newBytes + (sizes.pop() ?? 0);
+    while ((sizes.at(-1) ?? Infinity) <= bytes) bytes += sizes.pop() ?? 0;
+    return sizes.length;
   }
 
   private start(foldAt: number): void {
