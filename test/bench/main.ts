@@ -2,6 +2,7 @@ import { cpus, loadavg } from "node:os";
 import { parseArgs } from "node:util";
 import { buildAll } from "../../scripts/build/index.ts";
 import { requireProgram } from "../support/peers.ts";
+import { keepCoresAwake } from "./keep-awake.ts";
 import { Run, watchStolenTime } from "./run.ts";
 import { collections } from "./work/collections.ts";
 import { deviceDay } from "./work/device-day.ts";
@@ -13,7 +14,7 @@ import { status } from "./work/status.ts";
 const BENCHMARKS = [writes, reads, httpGet, heartbeats, collections, status, deviceDay, startUp];
 const PACKAGES = { "redis-benchmark": "redis-tools" };
 
-const USAGE = `Usage: npm run bench -- [name ...] [--rounds 5] [--seconds 1]
+const USAGE = `Usage: npm run bench -- [name ...] [--rounds 5] [--seconds 1] [--keep-awake]
 
 ${BENCHMARKS.map(({ name, title }) => `  ${name.padEnd(13)}${title}`).join("\n")}`;
 
@@ -29,6 +30,7 @@ async function main() {
     options: {
       rounds: { type: "string", default: "5" },
       seconds: { type: "string", default: "1" },
+      "keep-awake": { type: "boolean" },
       help: { type: "boolean", short: "h" },
     },
   });
@@ -43,6 +45,7 @@ async function main() {
   for (const program of chosen.flatMap(({ needs }) => needs)) requireProgram(program, PACKAGES[program]);
 
   await buildAll();
+  if (values["keep-awake"]) await keepCoresAwake();
   console.log(`${cpus().length} x ${cpus()[0]?.model}, load ${loadavg()[0].toFixed(1)}. Medians of ${rounds} rounds.`);
   for (const benchmark of chosen) {
     console.log(`\n## ${benchmark.name}: ${benchmark.title}\n`);
@@ -52,7 +55,10 @@ async function main() {
     try {
       const stolen = watchStolenTime();
       await benchmark.measure(run);
-      if (stolen() >= 0.02) console.log(`\nThe hypervisor withheld ${Math.round(100 * stolen())}% of the CPU time.`);
+      if (stolen() >= 0.02)
+        console.log(
+          `\nThe hypervisor withheld ${Math.round(100 * stolen())}% of the CPU time. See --keep-awake in docs/performance.md.`,
+        );
     } finally {
       process.off("SIGINT", interrupted).off("SIGTERM", interrupted);
       await run.finish();
