@@ -54,8 +54,11 @@ export interface ConnectOptions {
   readonly address?: string;
   /** Exempt from ACLs, `requirepass` and CLIENT PAUSE, and hidden from CLIENT LIST and CLIENT KILL. */
   readonly internal?: boolean;
-  /** When false, BLPOP and its kind answer at once, as they do inside MULTI. `Context.later` still waits. */
-  readonly blocking?: boolean;
+  /**
+   * Lasts for one request, so it is never saved. BLPOP and its kind answer at once, as they do inside MULTI, though
+   * `Context.later` still waits.
+   */
+  readonly brief?: boolean;
 }
 
 export interface Connection {

@@ -38,7 +38,9 @@ export class Channel extends Session {
     super(link.terms.visit);
     const internal = link.terms.mode === "internal-feed";
     this.connection =
-      saved === undefined ? server.connect({ ...this.connectOptions, internal }) : server.restore(saved, this);
+      saved === undefined
+        ? server.connect({ grant: this.grant, address: this.address, sink: this, internal })
+        : server.restore(saved, this);
     this.holdings = holdings;
     this.countInput();
   }

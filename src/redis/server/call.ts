@@ -47,7 +47,7 @@ export class Call implements Context {
   }
 
   get canBlock(): boolean {
-    return this.canWait && this.connection.mayBlock;
+    return this.canWait && !this.connection.isBrief;
   }
 
   get canWait(): boolean {

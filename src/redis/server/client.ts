@@ -20,12 +20,13 @@ import type { User } from "./user.ts";
 /** A short name that is watched, tracked or subscribed to takes this many times its `nameSize` in the registries. */
 const NAME_WEIGHT = 7;
 
+type Subscriptions = Record<"channel" | "pattern" | "shard", Set<Bytes>>;
+
 /** One connection: what it has said about itself, and its input that has not run yet. */
 export class Client implements Connection {
   readonly sink: Sink;
-  readonly address: string;
   readonly isInternal: boolean;
-  readonly mayBlock: boolean;
+  readonly isBrief: boolean;
   /** The context of its commands, which holds the selected database and the protocol. */
   readonly call: Call;
   reader = new RespReader();
@@ -41,13 +42,10 @@ export class Client implements Connection {
   replies: "on" | "off" | "skip-next" | "skip" = "on";
   noEvict = false;
   transaction: Transaction | null = null;
-  readonly watched = new Set<Bytes>();
   watchSpoiled = false;
-  readonly subscriptions = { channel: new Set<Bytes>(), pattern: new Set<Bytes>(), shard: new Set<Bytes>() };
   /** The size of the watched keys and the subscriptions. */
   nameBytes = 0;
   tracking: TrackingOptions | null = null;
-  readonly trackedKeys = new Set<Bytes>();
   trackedBytes = 0;
   waiting: Waiting | null = null;
   /** The memory that the waiting command takes. */
@@ -57,6 +55,9 @@ export class Client implements Connection {
   /** End the connection once the running command is answered. */
   isLeaving = false;
 
+  private readonly givenAddress: string;
+  /** Made when first used, since each HTTP request has a client and few need them. */
+  private readonly sets: { watched?: Set<Bytes>; tracked?: Set<Bytes>; subscriptions?: Subscriptions } = {};
   private isClosed = false;
   private isPaused = false;
   private isRunning = false;
@@ -69,12 +70,31 @@ export class Client implements Connection {
   ) {
     this.sink = options.sink;
     this.grant = options.grant;
-    this.address = withPort(options.address ?? "0.0.0.0:0", id);
+    this.givenAddress = options.address ?? "0.0.0.0:0";
     this.isInternal = options.internal ?? false;
-    this.mayBlock = options.blocking ?? true;
+    this.isBrief = options.brief ?? false;
     this.createdAt = engine.host.now();
     this.activeAt = this.createdAt;
     this.call = new Call(this);
+  }
+
+  get address(): string {
+    return withPort(this.givenAddress, this.id);
+  }
+
+  get watched(): Set<Bytes> {
+    this.sets.watched ??= new Set();
+    return this.sets.watched;
+  }
+
+  get trackedKeys(): Set<Bytes> {
+    this.sets.tracked ??= new Set();
+    return this.sets.tracked;
+  }
+
+  get subscriptions(): Subscriptions {
+    this.sets.subscriptions ??= { channel: new Set(), pattern: new Set(), shard: new Set() };
+    return this.sets.subscriptions;
   }
 
   get protocol(): Protocol {
@@ -93,7 +113,12 @@ export class Client implements Connection {
     return this.engine.unsaved.has(this);
   }
 
+  get isWatching(): boolean {
+    return this.watchSpoiled || (this.sets.watched?.size ?? 0) > 0;
+  }
+
   get isSubscribed(): boolean {
+    if (!this.sets.subscriptions) return false;
     const { channel, pattern, shard } = this.subscriptions;
     return channel.size + pattern.size + shard.size > 0;
   }
@@ -143,7 +168,7 @@ export class Client implements Connection {
 
   /** Something that `save` gives has changed. */
   touch(): void {
-    if (!this.isClosed && this.id > 0) this.engine.unsaved.add(this);
+    if (!this.isClosed && !this.isBrief && this.id > 0) this.engine.unsaved.add(this);
   }
 
   receive(chunk: Bytes): void {

@@ -46,6 +46,7 @@ export class PubSub {
   }
 
   unsubscribeAll(client: Client): void {
+    if (!client.isSubscribed) return;
     for (const kind of SUBSCRIPTION_KINDS) {
       for (const name of client.subscriptions[kind]) this.unsubscribe(client, kind, name);
     }

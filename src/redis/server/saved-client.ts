@@ -34,7 +34,6 @@ interface Saved {
   name: Bytes;
   replies: Client["replies"];
   internal?: true;
-  neverBlocks?: true;
   noEvict?: true;
   monitor?: true;
   transaction?: SavedTransaction;
@@ -69,7 +68,6 @@ export function saveClient(client: Client): Bytes {
   const saved: Saved = {
     ...{ version: 1, id, grant, address, createdAt, db, protocol, username, authenticated, name, replies },
     internal: client.isInternal || undefined,
-    neverBlocks: !client.mayBlock || undefined,
     noEvict: client.noEvict || undefined,
     monitor: client.engine.activity.monitors.has(client) || undefined,
     transaction: transaction ? saveTransaction(transaction) : undefined,
@@ -90,7 +88,7 @@ export function restoreClient(engine: Engine, text: Bytes, sink: Sink): Client {
   const lineEnd = text.indexOf("\n");
   const saved: Saved = JSON.parse(text.slice(0, lineEnd));
   const { grant, address, internal, createdAt, username, authenticated, name, replies } = saved;
-  const client = new Client(engine, saved.id, { sink, grant, address, internal, blocking: !saved.neverBlocks });
+  const client = new Client(engine, saved.id, { sink, grant, address, internal });
   Object.assign(client, { createdAt, username, authenticated, name, replies });
   client.call.db = engine.database(saved.db);
   client.call.protocol = saved.protocol;

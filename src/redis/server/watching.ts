@@ -15,7 +15,7 @@ export class Watching {
   }
 
   unwatch(client: Client): void {
-    if (client.watched.size === 0 && !client.watchSpoiled) return;
+    if (!client.isWatching) return;
     for (const name of client.watched) {
       this.watchers.delete(name, client);
       client.nameBytes -= nameSize(name);

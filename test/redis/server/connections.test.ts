@@ -60,8 +60,8 @@ describe("blocked clients", () => {
     expect(a.take()).toEqual([["jobs", "swapped"]]);
   });
 
-  test("do not exist on a connection that may not block", () => {
-    expect(engine.connect({ blocking: false }).run("BLPOP", "jobs", 0)).toEqual({ nullArray: true });
+  test("do not exist on a connection that lasts for one request", () => {
+    expect(engine.connect({ brief: true }).run("BLPOP", "jobs", 0)).toEqual({ nullArray: true });
   });
 
   test("include WAIT, which finds no replica", () => {
