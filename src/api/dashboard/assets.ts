@@ -16,16 +16,12 @@ const ASSETS = {
   "icon.svg": { type: "image/svg+xml", text: icon },
 };
 
-let build: string | undefined;
-
-function buildId(): string {
-  build ??= sha256(script + styles + icon).slice(0, 12);
-  return build;
-}
+/** Hashed at start-up, which may take a hundred times as long as a request. */
+const BUILD_ID = sha256(script + styles + icon).slice(0, 12);
 
 /** The address changes with the content, so a browser asks for each asset once. */
 export function assetPath(name: keyof typeof ASSETS): string {
-  return `/assets/${name}?v=${buildId()}`;
+  return `/assets/${name}?v=${BUILD_ID}`;
 }
 
 export const assetRoute: Route = fleetRoute({
@@ -40,7 +36,7 @@ export const assetRoute: Route = fleetRoute({
     if (!asset) throw new RoostError(404, "not_found", "There is no such asset.");
     const headers = new Headers({
       "Content-Type": `${asset.type}; charset=utf-8`,
-      "Cache-Control": c.req.query("v") === buildId() ? "public, max-age=31536000, immutable" : "no-cache",
+      "Cache-Control": c.req.query("v") === BUILD_ID ? "public, max-age=31536000, immutable" : "no-cache",
       "X-Content-Type-Options": "nosniff",
       Vary: "Accept-Encoding",
     });
