@@ -16,7 +16,7 @@ const ASSETS = {
   "icon.svg": { type: "image/svg+xml", text: icon },
 };
 
-/** Hashed at start-up, which may take a hundred times as long as a request. */
+/** Hashed now, since the free plan allows start-up a second of CPU time and a request only 10 ms. */
 const BUILD_ID = sha256(script + styles + icon).slice(0, 12);
 
 /** The address changes with the content, so a browser asks for each asset once. */

@@ -37,10 +37,7 @@ export class Channel extends Session {
   ) {
     super(link.terms.visit);
     const internal = link.terms.mode === "internal-feed";
-    this.connection =
-      saved === undefined
-        ? server.connect({ grant: this.grant, address: this.address, sink: this, internal })
-        : server.restore(saved, this);
+    this.connection = saved === undefined ? this.connectTo(server, { internal }) : server.restore(saved, this);
     this.holdings = holdings;
     this.countInput();
   }

@@ -1,5 +1,5 @@
 import type { Role, Visit } from "../../model/access.ts";
-import type { Grant, Sink } from "../../redis/host.ts";
+import type { Connection, ConnectOptions, Grant, Server, Sink } from "../../redis/host.ts";
 import { isError, type Protocol, type Reply } from "../../redis/reply.ts";
 
 const GRANTS: Record<Role, Grant> = { admin: "admin", device: "write", write: "write", read: "read", fleet: "read" };
@@ -19,12 +19,9 @@ export abstract class Session implements Sink {
   abstract push(reply: Reply, protocol: Protocol): void;
   abstract close(): void;
 
-  protected get grant(): Grant {
-    return GRANTS[this.visit.role];
-  }
-
-  protected get address(): string {
+  protected connectTo(server: Server, { internal, brief }: Pick<ConnectOptions, "internal" | "brief">): Connection {
     const host = this.visit.origin.address ?? "0.0.0.0";
-    return host.includes(":") ? `[${host}]:0` : `${host}:0`;
+    const address = host.includes(":") ? `[${host}]:0` : `${host}:0`;
+    return server.connect({ grant: GRANTS[this.visit.role], sink: this, address, internal, brief });
   }
 }

@@ -11,6 +11,7 @@ import { Call } from "./call.ts";
 import { withPort } from "./client-description.ts";
 import { dispatch } from "./dispatch.ts";
 import type { Engine } from "./engine.ts";
+import type { SubscriptionKind } from "./pubsub.ts";
 import { nameSize } from "./registry.ts";
 import { saveClient } from "./saved-client.ts";
 import type { TrackingOptions } from "./tracking.ts";
@@ -20,7 +21,7 @@ import type { User } from "./user.ts";
 /** A short name that is watched, tracked or subscribed to takes this many times its `nameSize` in the registries. */
 const NAME_WEIGHT = 7;
 
-type Subscriptions = Record<"channel" | "pattern" | "shard", Set<Bytes>>;
+type Subscriptions = Record<SubscriptionKind, Set<Bytes>>;
 
 /** One connection: what it has said about itself, and its input that has not run yet. */
 export class Client implements Connection {
@@ -168,7 +169,7 @@ export class Client implements Connection {
 
   /** Something that `save` gives has changed. */
   touch(): void {
-    if (!this.isClosed && !this.isBrief && this.id > 0) this.engine.unsaved.add(this);
+    if (!this.isClosed && !this.isBrief) this.engine.unsaved.add(this);
   }
 
   receive(chunk: Bytes): void {

@@ -229,7 +229,7 @@ export class Engine implements Server {
   }
 
   call(args: Bytes[], db = 0): Reply {
-    const { call } = new Client(this, 0, { grant: "admin", sink: NO_SINK, internal: true });
+    const { call } = new Client(this, 0, { grant: "admin", sink: NO_SINK, internal: true, brief: true });
     // A hook may call from inside a client's command, which then goes on as it was.
     const isOutermost = this.current === null;
     if (isOutermost) {

@@ -37,7 +37,7 @@ export class Exchange extends Session {
     private readonly strict: boolean,
   ) {
     super(visit);
-    this.connection = server.connect({ grant: this.grant, address: this.address, sink: this, brief: true });
+    this.connection = this.connectTo(server, { brief: true });
   }
 
   /** Gives one reply for each command, once what they wrote is stored. */
